@@ -1,0 +1,3 @@
+//! The files that users bring, and those that other software reads.
+
+pub(crate) mod text;
