@@ -2,5 +2,8 @@
 
 mod error;
 mod formats;
+mod numeric;
+mod stats;
+mod study;
 
 pub use error::{ConfigError, Error, Result};

@@ -1,0 +1,206 @@
+//! Standard normal deviates, sixteen independent streams at once.
+//!
+//! Each lane is a xoshiro128+ generator (Blackman and Vigna), followed by the Box–Muller
+//! transform. The radius has 31 bits, so the tails reach 6.6σ.
+
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, PI};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, u32x16};
+
+use super::lanes::{LANES, Lanes, store, vectorized};
+use super::seed::Seed;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Normals {
+    state: [[u32; LANES]; 4],
+}
+
+impl Normals {
+    /// Each lane's deviates depend on that lane's seed alone.
+    pub(crate) fn per_lane(seed_of: impl Fn(usize) -> Seed) -> Self {
+        let mut state = [[0; LANES]; 4];
+        for lane in 0..LANES {
+            let seed = seed_of(lane);
+            let (low, high) = (seed.bits(), seed.nth(0).bits());
+            for (word, bits) in state.iter_mut().zip([low, low >> 32, high, high >> 32]) {
+                word[lane] = bits as u32;
+            }
+        }
+        Self { state }
+    }
+
+    pub(crate) fn new(seed: Seed) -> Self {
+        Self::per_lane(|lane| seed.nth(lane as u64))
+    }
+
+    /// Fills `out` with the next deviates of each lane.
+    pub(crate) fn fill_lanes(&mut self, out: &mut [Lanes]) {
+        vectorized!(simd => {
+            let mut state = self.load(simd);
+            for pair in out.chunks_mut(2) {
+                for (lanes, deviates) in pair.iter_mut().zip(next_pair(&mut state)) {
+                    lanes.set(deviates);
+                }
+            }
+            self.save(state);
+        })
+    }
+
+    /// Fills `out` from all lanes in turn.
+    pub(crate) fn fill(&mut self, out: &mut [f32]) {
+        vectorized!(simd => {
+            let mut state = self.load(simd);
+            for pair in out.chunks_mut(2 * LANES) {
+                let [first, second] = next_pair(&mut state);
+                store(first, pair, 0);
+                store(second, pair, LANES);
+            }
+            self.save(state);
+        })
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> [u32x16<S>; 4] {
+        let [a, b, c, d] = self.state;
+        [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)]
+    }
+
+    #[inline(always)]
+    fn save<S: Simd>(&mut self, [a, b, c, d]: [u32x16<S>; 4]) {
+        self.state = [a.to_array(), b.to_array(), c.to_array(), d.to_array()];
+    }
+}
+
+#[inline(always)]
+fn next_bits<S: Simd>([a, b, c, d]: &mut [u32x16<S>; 4]) -> u32x16<S> {
+    let (bits, shifted) = (*a + *d, *b << 9);
+    *c ^= *a;
+    *d ^= *b;
+    *b ^= *c;
+    *a ^= *d;
+    *c ^= shifted;
+    *d = (*d << 11) | (*d >> 21);
+    bits
+}
+
+#[inline(always)]
+fn next_pair<S: Simd>(state: &mut [u32x16<S>; 4]) -> [f32x16<S>; 2] {
+    let (for_radius, for_angle) = (next_bits(state), next_bits(state));
+    let radius = minus_two_ln((for_radius >> 1) | 1).sqrt();
+    // The top bit mirrors the point, and the others place it on the right half of the circle.
+    let radius = f32x16::from_bits(radius.to_bits() ^ (for_angle & (1 << 31)));
+    let angle = f32x16::float_from((for_angle << 1).bitcast::<i32x16<S>>()) * (PI / 2f32.powi(32));
+    let square = angle * angle;
+    // Taylor series, good to 4e-6 at ±π/2.
+    let cosine = [1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0, -1.0 / 3628800.0];
+    let sine = [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0];
+    [radius * polynomial(square, cosine), radius * angle * polynomial(square, sine)]
+}
+
+/// −2·ln(n/2³¹) for 0 < n < 2³¹.
+#[inline(always)]
+fn minus_two_ln<S: Simd>(n: u32x16<S>) -> f32x16<S> {
+    // Split n into 2^exponent·m with m between √½ and √2, where ln m = 2·atanh((m − 1)/(m + 1)).
+    let pivot = FRAC_1_SQRT_2.to_bits();
+    let above = f32x16::float_from(n.bitcast::<i32x16<S>>()).to_bits() - pivot;
+    let exponent = f32x16::float_from((above >> 23).bitcast::<i32x16<S>>() - 31);
+    let m = f32x16::from_bits((above & 0x007f_ffff) + pivot);
+    let t = (m - 1.0) / (m + 1.0);
+    let series = t * polynomial(t * t, [-4.0, -4.0 / 3.0, -4.0 / 5.0]);
+    exponent.mul_add_precise(-2.0 * LN_2, series)
+}
+
+#[inline(always)]
+fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, coefficients: [f32; N]) -> f32x16<S> {
+    let mut sum = f32x16::splat(x.simd, coefficients[N - 1]);
+    for &coefficient in coefficients[..N - 1].iter().rev() {
+        sum = sum.mul_add_precise(x, coefficient);
+    }
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::function::erf::erfc;
+
+    use super::*;
+    use crate::numeric::lanes::on_every_path;
+    use crate::numeric::mean;
+
+    fn draw(rows: usize) -> Vec<Lanes> {
+        let mut out = vec![Lanes::default(); rows];
+        Normals::new(Seed::new(7)).fill_lanes(&mut out);
+        out
+    }
+
+    #[test]
+    fn matches_a_scalar_twin_that_uses_the_standard_library() {
+        let rows = on_every_path(|| draw(2000));
+        let mut s = Normals::new(Seed::new(7)).state.map(|word| word[5]);
+        let mut next = || {
+            let (bits, shifted) = (s[0].wrapping_add(s[3]), s[1] << 9);
+            let (c, d) = (s[2] ^ s[0], s[3] ^ s[1]);
+            s = [s[0] ^ d, s[1] ^ c, c ^ shifted, d.rotate_left(11)];
+            bits
+        };
+        for pair in rows.chunks(2) {
+            let (first, second) = (next(), next());
+            let radius = (-2.0 * (f64::from(first >> 1 | 1) / 2f64.powi(31)).ln()).sqrt();
+            let radius = if second >> 31 == 1 { -radius } else { radius };
+            let angle = f64::from((second << 1) as i32) * std::f64::consts::PI / 2f64.powi(32);
+            assert!((f64::from(pair[0].0[5]) - radius * angle.cos()).abs() < 3e-5);
+            assert!((f64::from(pair[1].0[5]) - radius * angle.sin()).abs() < 3e-5);
+        }
+    }
+
+    #[test]
+    fn moments_are_those_of_the_normal_law() {
+        let rows = draw(500_000);
+        let count = (rows.len() * LANES) as f64;
+        // E[zᵏ] and the variance of zᵏ.
+        for (power, expected, variance) in [(1, 0., 1.), (2, 1., 2.), (3, 0., 15.), (4, 3., 96.)] {
+            let found = mean(rows.iter().flat_map(|row| row.0).map(|z| f64::from(z).powi(power)));
+            assert!(
+                (found - expected).abs() < 4.0 * f64::sqrt(variance / count),
+                "{power}: {found}"
+            );
+        }
+    }
+
+    #[test]
+    fn both_tails_follow_the_error_function_to_five_sigma() {
+        let (mut normals, mut block) = (Normals::new(Seed::new(3)), vec![0.0; 1 << 14]);
+        let (blocks, mut far) = (20_000, Vec::new());
+        for _ in 0..blocks {
+            normals.fill(&mut block);
+            far.extend(block.iter().filter(|z| z.abs() > 3.0).map(|&z| f64::from(z)));
+        }
+        for limit in [3.0, 4.0, 4.5, 5.0] {
+            let expected = f64::from(blocks << 14) * 0.5 * erfc(limit / 2f64.sqrt());
+            for sign in [-1.0, 1.0] {
+                let found = far.iter().filter(|&z| sign * z > limit).count() as f64;
+                assert!((found - expected).abs() < 4.0 * expected.sqrt(), "{limit}σ: {found}");
+            }
+        }
+    }
+
+    #[test]
+    fn lanes_and_successive_draws_are_uncorrelated_in_value_and_in_size() {
+        let rows = draw(100_000);
+        let allowed = 4.5 / (rows.len() as f64).sqrt();
+        for lag in 0..3 {
+            for (a, b) in (0..LANES).flat_map(|a| (0..LANES).map(move |b| (a, b))) {
+                if lag == 0 && a >= b {
+                    continue;
+                }
+                let pairs = rows.iter().zip(&rows[lag..]);
+                let pairs = pairs.map(|(x, y)| (f64::from(x.0[a]), f64::from(y.0[b])));
+                assert!(mean(pairs.clone().map(|(x, y)| x * y)).abs() < allowed);
+                assert!(
+                    mean(pairs.map(|(x, y)| (x * x - 1.0) * (y * y - 1.0) / 2.0)).abs() < allowed
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Fitting the simulator to measured cuts, and predicting with the fit.

@@ -1,0 +1,1 @@
+//! Evaluating measured profiles, and judging them against a limit.
