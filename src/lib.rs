@@ -2,8 +2,11 @@
 
 mod error;
 mod formats;
+mod mechanics;
+mod metrology;
 mod numeric;
 mod stats;
 mod study;
 
 pub use error::{ConfigError, Error, Result};
+pub use metrology::{Evaluation, Profile, Settings, Standard};

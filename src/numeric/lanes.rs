@@ -127,3 +127,41 @@ pub(crate) fn offsets(length: usize) -> impl Iterator<Item = usize> {
 pub(crate) fn ramp<S: Simd>(simd: S) -> f32x16<S> {
     f32x16::load_array(simd, std::array::from_fn(|lane| lane as f32))
 }
+
+/// Samples that start on a cache line, so that no vector straddles two.
+#[derive(Debug, Default)]
+pub(crate) struct Samples {
+    storage: Vec<f32>,
+    start: usize,
+    length: usize,
+}
+
+impl Samples {
+    pub(crate) fn zeros(length: usize) -> Self {
+        let storage = vec![0.0; length + LANES];
+        let start = storage.as_ptr().align_offset(align_of::<Lanes>()).min(LANES);
+        Self { storage, start, length }
+    }
+}
+
+impl Clone for Samples {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeros(self.length);
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl std::ops::Deref for Samples {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        &self.storage[self.start..self.start + self.length]
+    }
+}
+
+impl std::ops::DerefMut for Samples {
+    fn deref_mut(&mut self) -> &mut [f32] {
+        &mut self.storage[self.start..self.start + self.length]
+    }
+}

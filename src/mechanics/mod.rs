@@ -1,0 +1,10 @@
+//! The tool's outline, the structure that carries the cut, and its motion in time.
+
+pub(crate) mod beam;
+pub(crate) mod envelope;
+pub(crate) mod force;
+pub(crate) mod outline;
+pub(crate) mod stability;
+pub(crate) mod stepper;
+pub(crate) mod structure;
+pub(crate) mod texture;

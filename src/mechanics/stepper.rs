@@ -1,0 +1,294 @@
+//! Steps the vibration of a cut through time, one trial in each vector lane.
+//!
+//! u is the distance by which tool and part move apart, and the radial force is
+//! `F = max(0, P_y·(1 + ν(t)) − K·u(t) + (K − C₀)·u(t − T))`. Every quantity here is its
+//! deviation from the static equilibrium, which keeps `f32` accurate.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::stability::Loop;
+use super::structure::{Mode, STATIC_RATIO};
+use crate::numeric::extremes;
+use crate::numeric::lanes::{LANES, Lanes, vectorized};
+use crate::numeric::normal::Normals;
+
+const MOST_MODES: usize = 16;
+
+/// A force that no result shows. It keeps a dying transient out of the slow subnormal numbers.
+const TRICKLE_N: f32 = 1e-15;
+
+/// What shakes a cut.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Excitation {
+    /// The SD of the Ornstein–Uhlenbeck noise ν.
+    pub force_cv: f64,
+    pub correlation_s: f64,
+    pub imbalance_n: f64,
+    pub imbalance_rad_s: f64,
+}
+
+/// One trial's cut, and the modes that are worth stepping. The others follow the force statically.
+#[derive(Debug, Clone)]
+pub(crate) struct Motion<'a> {
+    cut: Loop<'a>,
+    excitation: Excitation,
+    /// Modes up to this frequency are stepped.
+    fastest_rad_s: f64,
+}
+
+impl<'a> Motion<'a> {
+    pub(crate) fn new(cut: Loop<'a>, excitation: Excitation) -> Self {
+        let modes = &cut.structure.modes;
+        let peak = |mode: &Mode| mode.compliance_um_n / mode.damping_ratio;
+        let variance = |mode: &Mode| {
+            let ratio = mode.omega_rad_s * excitation.correlation_s;
+            mode.compliance_um_n * peak(mode) * ratio / (1.0 + ratio * ratio)
+        };
+        let (tallest, whole) =
+            (extremes(modes.iter().map(peak)).1, modes.iter().map(variance).sum::<f64>());
+        let shaken_rad_s = if excitation.imbalance_n > 0.0 {
+            STATIC_RATIO * excitation.imbalance_rad_s
+        } else {
+            0.0
+        };
+        // A mode matters if it could lead the chatter, rings with the noise, or feels the imbalance.
+        let matters = |mode: &&Mode| {
+            peak(mode) > 0.2 * tallest
+                || variance(mode) > 0.005 * whole
+                || mode.omega_rad_s < shaken_rad_s
+        };
+        let fastest = modes.iter().filter(matters).map(|mode| mode.omega_rad_s).fold(0.0, f64::max);
+        // Neighbours swing in step with it, so even small ones add to its amplitude.
+        Self { cut, excitation, fastest_rad_s: 1.5 * fastest }
+    }
+
+    fn modes(&self) -> impl Iterator<Item = &Mode> + Clone {
+        let stepped = |mode: &&Mode| mode.omega_rad_s <= self.fastest_rad_s;
+        self.cut.structure.modes.iter().filter(stepped).take(MOST_MODES)
+    }
+
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.excitation.force_cv > 0.0
+    }
+
+    /// Steps per revolution: 5 to 10 for a period of each mode, by its weight.
+    pub(crate) fn steps_needed(&self) -> f64 {
+        let largest = extremes(self.modes().map(|mode| mode.compliance_um_n)).1;
+        let rate =
+            |mode: &Mode| mode.omega_rad_s / TAU * (5.0 + 5.0 * mode.compliance_um_n / largest);
+        let Excitation { correlation_s, imbalance_n, imbalance_rad_s, .. } = self.excitation;
+        let for_noise = if self.is_noisy() { 2.0 / correlation_s } else { 0.0 };
+        let for_imbalance = if imbalance_n > 0.0 { 32.0 * imbalance_rad_s / TAU } else { 0.0 };
+        let steps_per_s = self.modes().map(rate).fold(for_noise.max(for_imbalance), f64::max);
+        (steps_per_s * self.cut.period_s).max(64.0)
+    }
+
+    /// The revolutions in which the entry's jolt dies away, or grows into full chatter.
+    pub(crate) fn settling_needed(&self, margin: f64) -> f64 {
+        let slowest = extremes(self.modes().map(|mode| mode.damping_ratio * mode.omega_rad_s)).0;
+        // Each pass scales the wave by about 1/margin, once the structure has had time to follow.
+        let per_pass = 1.0 + 1.0 / (slowest * self.cut.period_s);
+        (9.0 * per_pass / margin.ln().abs().min(2.0)).min(256.0 * per_pass)
+    }
+}
+
+/// One mode's impulse-invariant recurrence, which has no half-step lag:
+/// `next = carry·now + fade·before + from_cut·load + from_chuck·shake`.
+#[derive(Debug, Clone, Copy, Default)]
+struct Recurrence {
+    carry: Lanes,
+    fade: Lanes,
+    from_cut: Lanes,
+    from_chuck: Lanes,
+    now: Lanes,
+    before: Lanes,
+}
+
+/// Everything else that a step needs, in N and µm.
+#[derive(Debug, Clone, Copy, Default)]
+struct Gains {
+    noise_decay: Lanes,
+    noise_kick: Lanes,
+    direct: Lanes,
+    delayed: Lanes,
+    per_direct: Lanes,
+    /// 1/(1 + K·residual): the force and the static part of u are solved together.
+    relief: Lanes,
+    residual: Lanes,
+    cross_residual: Lanes,
+    steady_force: Lanes,
+    /// 2·sin(Ω·dt/2), the step of the oscillator that plays the imbalance.
+    turn: Lanes,
+}
+
+/// Up to sixteen trials that share a number of steps per revolution.
+#[derive(Debug, Clone)]
+pub(crate) struct Stepper {
+    modes: [Recurrence; MOST_MODES],
+    mode_count: usize,
+    gains: Gains,
+    /// The force noise at the last step.
+    noise_n: Lanes,
+    /// Each lane's imbalance, and the angle that it turns through in one revolution.
+    imbalance: [(f64, f64); LANES],
+    deviates: Vec<Lanes>,
+    /// The surface that the last revolution left.
+    surface_um: Vec<Lanes>,
+    displacement_um: Vec<Lanes>,
+}
+
+impl Stepper {
+    pub(crate) fn new<'a>(steps: usize, motions: impl IntoIterator<Item = Motion<'a>>) -> Self {
+        let mut stepper = Self {
+            modes: Default::default(),
+            mode_count: 0,
+            gains: Gains::default(),
+            noise_n: Lanes::default(),
+            imbalance: Default::default(),
+            deviates: vec![Lanes([1.0; LANES]); steps],
+            surface_um: Vec::new(),
+            displacement_um: vec![Lanes::default(); steps],
+        };
+        let mut entry_um = Lanes::default();
+        for (lane, motion) in motions.into_iter().enumerate() {
+            stepper.fill_lane(lane, &motion, motion.cut.period_s / steps as f64);
+            // The first pass meets a surface that no deflected pass has cut. Without this jolt a
+            // noiseless cut would balance on its equilibrium for ever, however unstable.
+            let Loop { cutting, structure, .. } = motion.cut;
+            let jolt_um = cutting.deflection_um(structure.compliance_um_n);
+            entry_um.0[lane] = -jolt_um.min(0.1 * cutting.force_n / cutting.direct_n_um) as f32;
+        }
+        stepper.surface_um.resize(steps, entry_um);
+        stepper
+    }
+
+    fn fill_lane(&mut self, lane: usize, motion: &Motion, dt: f64) {
+        let (Loop { structure, cutting, period_s }, excitation) = (motion.cut, motion.excitation);
+        // Returns the value as rounded, so that the residuals make up for the rounding too.
+        let put = |lanes: &mut Lanes, value: f64| {
+            lanes.0[lane] = value as f32;
+            f64::from(lanes.0[lane])
+        };
+        let (mut residual, mut cross_residual) = (structure.compliance_um_n, structure.cross_um_n);
+        for (recurrence, mode) in self.modes.iter_mut().zip(motion.modes()) {
+            let damped = mode.omega_rad_s * (1.0 - mode.damping_ratio.powi(2)).sqrt();
+            let (decay, (sin, cos)) =
+                ((-mode.damping_ratio * mode.omega_rad_s * dt).exp(), (damped * dt).sin_cos());
+            let impulse = mode.omega_rad_s.powi(2) * dt * decay * sin / damped;
+            let leak = 1.0
+                - put(&mut recurrence.carry, 2.0 * decay * cos)
+                - put(&mut recurrence.fade, -decay * decay);
+            residual -= put(&mut recurrence.from_cut, impulse * mode.compliance_um_n) / leak;
+            cross_residual -= put(&mut recurrence.from_chuck, impulse * mode.cross_um_n) / leak;
+        }
+        self.mode_count = self.mode_count.max(motion.modes().count());
+
+        // Sampling raises the noise's spectrum by (ω² + 1/τ²)·dt²/12. The divisor here undoes the
+        // second term, and the blend in `advance` the first.
+        let ratio = dt / excitation.correlation_s;
+        let kick = (-(-2.0 * ratio).exp_m1() / (1.0 + ratio * ratio / 12.0)).sqrt();
+        let gains = &mut self.gains;
+        put(&mut gains.noise_decay, (-ratio).exp());
+        put(
+            &mut gains.noise_kick,
+            (cutting.force_n * excitation.force_cv * kick).max(TRICKLE_N.into()),
+        );
+        put(&mut gains.direct, cutting.direct_n_um);
+        put(&mut gains.delayed, cutting.delayed_n_um());
+        put(&mut gains.per_direct, cutting.direct_n_um.recip());
+        put(&mut gains.relief, (1.0 + residual * cutting.direct_n_um).recip());
+        put(&mut gains.residual, residual);
+        put(&mut gains.cross_residual, cross_residual);
+        put(
+            &mut gains.steady_force,
+            cutting.force_n / (1.0 + structure.compliance_um_n * cutting.steady_n_um),
+        );
+        if excitation.imbalance_n > 0.0 {
+            put(&mut gains.turn, 2.0 * (0.5 * excitation.imbalance_rad_s * dt).sin());
+            self.imbalance[lane] = (excitation.imbalance_n, excitation.imbalance_rad_s * period_s);
+        }
+    }
+
+    /// Steps through the revolution of this number, and returns u at each step.
+    pub(crate) fn revolve(&mut self, number: i64, noise: Option<&mut Normals>) -> &[Lanes] {
+        if let Some(normals) = noise {
+            normals.fill_lanes(&mut self.deviates);
+        }
+        // The oscillator starts afresh each revolution, so its rounding never builds up.
+        let mut shake = [Lanes::default(); 2];
+        for (lane, &(force_n, angle)) in
+            self.imbalance.iter().enumerate().filter(|(_, (n, _))| *n > 0.0)
+        {
+            let ((sin, cos), half_step) =
+                ((angle * number as f64).sin_cos(), 0.5 * f64::from(self.gains.turn.0[lane]));
+            shake[0].0[lane] = (force_n * cos) as f32;
+            shake[1].0[lane] =
+                (force_n * (sin * (1.0 - half_step * half_step).sqrt() - cos * half_step)) as f32;
+        }
+        // A fixed count lets the modes live in registers. Unused ones add exact zeros.
+        match self.mode_count {
+            0..=3 => vectorized!(simd => self.advance::<_, 3>(simd, shake)),
+            4..=5 => vectorized!(simd => self.advance::<_, 5>(simd, shake)),
+            _ => vectorized!(simd => self.advance::<_, MOST_MODES>(simd, shake)),
+        }
+        &self.displacement_um
+    }
+
+    #[inline(always)]
+    fn advance<S: Simd, const MODES: usize>(&mut self, simd: S, shake: [Lanes; 2]) {
+        /// Solves β·(1 − β) = 1/12.
+        const BLEND: f32 = 0.091_751_71;
+        let zero = f32x16::splat(simd, 0.0);
+        let (mut now, mut before) = ([zero; MODES], [zero; MODES]);
+        for k in 0..MODES {
+            (now[k], before[k]) = (self.modes[k].now.get(simd), self.modes[k].before.get(simd));
+        }
+        let (mut shake, mut quadrature) = (shake[0].get(simd), shake[1].get(simd));
+        let (gains, mut noise) = (&self.gains, self.noise_n.get(simd));
+        let (steady_force, turn) = (gains.steady_force.get(simd), gains.turn.get(simd));
+
+        let steps = self.deviates.iter().zip(&mut self.surface_um).zip(&mut self.displacement_um);
+        for ((deviate, surface), displacement) in steps {
+            let earlier_noise = noise;
+            noise = noise.mul_add_precise(
+                gains.noise_decay.get(simd),
+                deviate.get(simd) * gains.noise_kick.get(simd),
+            );
+            let blended = (earlier_noise - noise).mul_add_precise(BLEND, noise);
+            let push = surface.get(simd).mul_add_precise(gains.delayed.get(simd), blended);
+
+            let mut swing = shake * gains.cross_residual.get(simd);
+            for &position in &now {
+                swing += position;
+            }
+            let wanted =
+                swing.mul_add_precise(-gains.direct.get(simd), push) * gains.relief.get(simd);
+            let load = wanted.max(-steady_force);
+            let u = load.mul_add_precise(gains.residual.get(simd), swing);
+            displacement.set(u);
+            // Where the edge has left the cut, the earlier surface stays.
+            surface.set(u.min((push + steady_force) * gains.per_direct.get(simd)));
+
+            for k in 0..MODES {
+                let mode = &self.modes[k];
+                let free = before[k]
+                    .mul_add_precise(mode.fade.get(simd), shake * mode.from_chuck.get(simd));
+                let free = now[k].mul_add_precise(mode.carry.get(simd), free);
+                (before[k], now[k]) = (now[k], load.mul_add_precise(mode.from_cut.get(simd), free));
+            }
+            quadrature = shake.mul_add_precise(turn, quadrature);
+            shake = quadrature.mul_add_precise(-turn, shake);
+        }
+        for k in 0..MODES {
+            self.modes[k].now.set(now[k]);
+            self.modes[k].before.set(before[k]);
+        }
+        self.noise_n.set(noise);
+    }
+}
+
+#[cfg(test)]
+mod tests;

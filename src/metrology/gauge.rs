@@ -1,0 +1,172 @@
+//! The instrument: stylus, levelling and filters, with buffers that serve trace after trace.
+
+use std::ops::Range;
+
+use super::elements::Lobes;
+use super::filter::{Gaussian, REACH_IN_CUTOFFS};
+use super::reading::Reading;
+use super::{Settings, Standard};
+use crate::numeric::kernels::{add_scaled, dilate, level};
+use crate::numeric::lanes::{LANES, Samples};
+
+/// Where the sections lie in a trace, in samples.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Layout {
+    pub spacing_um: f64,
+    /// The length of the whole trace.
+    pub points: usize,
+    /// The first sample of the first section.
+    pub start: usize,
+    /// The length of a section.
+    pub section: usize,
+    pub sections: usize,
+}
+
+impl Layout {
+    /// The fewest samples that make a section.
+    pub(crate) const LEAST_SECTION: usize = 16;
+
+    /// A trace with a run-in and a run-out that keep the filter's end effects out of the sections.
+    pub(crate) fn simulated(settings: &Settings, spacing_um: f64) -> Self {
+        let section = (1e3 * settings.cutoff_mm / spacing_um).round() as usize;
+        let start = ((REACH_IN_CUTOFFS * section as f64) as usize).next_multiple_of(LANES);
+        let points = 2 * start + settings.sections * section;
+        Self { spacing_um, points, start, section, sections: settings.sections }
+    }
+
+    /// The layout of a measured trace, which loses λc/2 at each end to the filter.
+    pub(crate) fn measured(
+        settings: &Settings,
+        spacing_um: f64,
+        points: usize,
+    ) -> Result<Self, String> {
+        let (cutoff_mm, sections) = (settings.cutoff_mm, settings.sections);
+        let cutoff = 1e3 * cutoff_mm / spacing_um;
+        if cutoff < Self::LEAST_SECTION as f64 {
+            return Err(format!(
+                "a cut-off of {cutoff_mm} mm spans only {cutoff:.1} points, and the filter needs {}",
+                Self::LEAST_SECTION
+            ));
+        }
+        let filtered = !settings.prefiltered && settings.standard != Standard::Gost2789;
+        let start = if filtered { (0.5 * cutoff).round() as usize } else { 0 };
+        // Instruments round a section down to whole samples, so one sample short will do.
+        let room = points.saturating_sub(start.saturating_mul(2)) / sections;
+        if (room as f64) < cutoff - 1.0 {
+            let needed_mm = (sections as f64 + f64::from(filtered)) * cutoff_mm;
+            return Err(format!(
+                "the trace is {:.3} mm long, and {sections} × {cutoff_mm} mm needs {needed_mm:.3} mm",
+                points as f64 * spacing_um / 1e3
+            ));
+        }
+        Ok(Self { spacing_um, points, start, section: room.min(cutoff.round() as usize), sections })
+    }
+
+    /// The samples of the evaluation length.
+    pub(crate) fn evaluated(&self) -> Range<usize> {
+        self.start..self.start + self.sections * self.section
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Gauge {
+    pub(super) settings: Settings,
+    pub(super) layout: Layout,
+    /// The underside of the stylus, or nothing for a sharp one.
+    stylus: Vec<f32>,
+    short: Option<Gaussian>,
+    pub(super) long: Option<Gaussian>,
+    pub(super) primary: Samples,
+    pub(super) waviness: Samples,
+    pub(super) roughness: Samples,
+    pub(super) lobes: Lobes,
+    pub(super) scratch: [Vec<f32>; 2],
+}
+
+impl Gauge {
+    pub(crate) fn new(settings: &Settings, layout: Layout) -> Self {
+        let filter = |cutoff_um: f64| Gaussian::new(cutoff_um / layout.spacing_um, layout.points);
+        let long = !settings.prefiltered;
+        let short =
+            long && settings.short_cutoff_um > 0.0 && settings.standard != Standard::Gost2789;
+        Self {
+            settings: settings.clone(),
+            layout,
+            stylus: Vec::new(),
+            short: short.then(|| filter(settings.short_cutoff_um)),
+            long: long.then(|| filter(1e3 * settings.cutoff_mm)),
+            primary: Samples::zeros(layout.points),
+            waviness: Samples::zeros(layout.points),
+            roughness: Samples::zeros(layout.points),
+            lobes: Lobes::default(),
+            scratch: Default::default(),
+        }
+    }
+
+    /// Traces with a ball of this radius, for a surface that no stylus has touched yet.
+    pub(crate) fn with_stylus(mut self, radius_um: f64) -> Self {
+        let reach = (radius_um / self.layout.spacing_um) as i64;
+        let underside = |k: i64| {
+            let offset_um = k as f64 * self.layout.spacing_um;
+            ((radius_um.powi(2) - offset_um.powi(2)).max(0.0).sqrt() - radius_um) as f32
+        };
+        self.stylus =
+            if reach > 0 { (-reach..=reach).map(underside).collect() } else { Vec::new() };
+        self
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The heights in µm, to be filled in before each call of [`Self::read`].
+    pub(crate) fn trace_mut(&mut self) -> &mut [f32] {
+        &mut self.primary
+    }
+
+    /// Levels and filters the trace.
+    pub(crate) fn read(&mut self) -> Reading<'_> {
+        let Some(long) = &mut self.long else {
+            self.roughness.copy_from_slice(&self.primary);
+            return Reading::new(self);
+        };
+        if !self.stylus.is_empty() {
+            let reach = (self.stylus.len() / 2).min(self.layout.points);
+            self.roughness[..reach].copy_from_slice(&self.primary[..reach]);
+            dilate(&self.primary, &self.stylus, &mut self.roughness[reach..]);
+            std::mem::swap(&mut self.primary, &mut self.roughness);
+        }
+        level(&mut self.primary);
+        if let Some(short) = &mut self.short {
+            short.smooth(&self.primary, &mut self.roughness);
+            std::mem::swap(&mut self.primary, &mut self.roughness);
+        }
+        long.smooth(&self.primary, &mut self.waviness);
+        self.roughness.copy_from_slice(&self.primary);
+        let roughness = &mut self.roughness[self.layout.evaluated()];
+        match self.settings.standard {
+            Standard::Gost2789 => roughness.chunks_mut(self.layout.section).for_each(level),
+            _ => add_scaled(roughness, -1.0, &self.waviness[self.layout.evaluated()]),
+        }
+        Reading::new(self)
+    }
+
+    /// The whole levelled trace after λs, once read.
+    pub(crate) fn primary(&self) -> &[f32] {
+        &self.primary
+    }
+
+    /// The mean line under the whole trace, once read.
+    pub(crate) fn waviness(&self) -> &[f32] {
+        &self.waviness
+    }
+
+    /// The roughness over the evaluation length, once read.
+    pub(crate) fn roughness(&self) -> &[f32] {
+        &self.roughness[self.layout.evaluated()]
+    }
+}

@@ -1,0 +1,16 @@
+//! Evaluating a profile as an instrument would. Simulated and measured profiles share this code.
+
+mod elements;
+mod filter;
+mod gauge;
+mod material;
+mod parameter;
+mod profile;
+mod reading;
+mod settings;
+
+pub(crate) use gauge::{Gauge, Layout};
+pub(crate) use parameter::Parameter;
+pub use profile::{Evaluation, Profile};
+pub(crate) use settings::Customary;
+pub use settings::{Settings, Standard};
