@@ -1,3 +1,5 @@
-//! The command-line tool.
+//! The `profilogram` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    profilogram::internal::main()
+}

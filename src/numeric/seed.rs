@@ -24,6 +24,22 @@ impl Seed {
         self.nth(name.bytes().fold(0xcbf2_9ce4_8422_2325, step))
     }
 
+    /// The place of `index` in a shuffle of `0..count`, found without storing the shuffle.
+    pub(crate) fn shuffled(self, mut index: u64, count: u64) -> u64 {
+        let half = count.next_power_of_two().ilog2().div_ceil(2).max(1);
+        let mask = (1 << half) - 1;
+        // A Feistel network shuffles the next power of four; what lands outside goes round again.
+        loop {
+            for round in 0..6 {
+                let (left, right) = (index >> half, index & mask);
+                index = right << half | (left ^ self.nth(right << 3 | round).0) & mask;
+            }
+            if index < count {
+                return index;
+            }
+        }
+    }
+
     pub(crate) fn bits(self) -> u64 {
         self.0
     }
@@ -46,6 +62,15 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
+
+    #[test]
+    fn a_shuffle_holds_every_index_once() {
+        for count in [1, 2, 7, 64, 1000] {
+            let places: HashSet<u64> =
+                (0..count).map(|i| Seed::new(1).shuffled(i, count)).collect();
+            assert_eq!(places, (0..count).collect());
+        }
+    }
 
     #[test]
     fn nearby_seeds_trials_and_names_share_no_stream() {

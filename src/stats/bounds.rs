@@ -1,5 +1,7 @@
 //! The critical values behind Student, Wilks, Irwin and Clopper–Pearson bounds.
 
+use std::cell::RefCell;
+
 use statrs::function::beta::beta_reg;
 
 use super::{normal_cdf, normal_density, normal_quantile};
@@ -43,6 +45,39 @@ impl Assurance {
     /// Whether what is left, with `cut` of the `count + 1` gaps taken off, covers enough.
     fn holds(self, count: u64, cut: u64) -> bool {
         1.0 - beta_cdf((count - cut + 1) as f64, cut as f64, self.coverage) >= self.confidence
+    }
+}
+
+/// The critical values for one sample size.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Critical {
+    pub t: f64,
+    pub irwin_lambda: f64,
+    pub one_sided_rank: Option<usize>,
+    pub two_sided_rank: Option<usize>,
+}
+
+impl Critical {
+    /// For at least two values. A sweep asks for the same sizes in every case, so a few are kept.
+    pub(crate) fn of(count: u64, assurance: Assurance) -> Self {
+        thread_local!(static KEPT: RefCell<Vec<(u64, Assurance, Critical)>> = RefCell::default());
+        KEPT.with_borrow_mut(|kept| {
+            if let Some(&(.., known)) =
+                kept.iter().find(|known| (known.0, known.1) == (count, assurance))
+            {
+                return known;
+            }
+            let rank = |sides| assurance.wilks_rank(count, sides).map(|rank| rank as usize);
+            let critical = Self {
+                t: student_t(count, assurance.confidence),
+                irwin_lambda: irwin_lambda(count, assurance.confidence),
+                one_sided_rank: rank(Sides::One),
+                two_sided_rank: rank(Sides::Two),
+            };
+            kept.truncate(3);
+            kept.insert(0, (count, assurance, critical));
+            critical
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::bounds::{Assurance, Sides, clopper_pearson, irwin_lambda, student_t};
+use super::bounds::{Assurance, Critical, clopper_pearson, irwin_lambda};
 use super::mean_and_sd;
 
 /// The statistics of one output. A value is `None` where it is undefined or withheld.
@@ -58,14 +58,14 @@ impl Statistics {
         statistics.sd = (n > 1).then_some(sd);
         let Some(assurance) = assurance.filter(|_| n > 1) else { return statistics };
 
-        let spread = student_t(count, assurance.confidence) * sd;
+        let critical = Critical::of(count, assurance);
         let around_mean = |half: f64| Some([mean - half, mean + half]);
-        statistics.student_mean = around_mean(spread / (n as f64).sqrt());
-        statistics.student_prediction = around_mean(spread * (1.0 + 1.0 / n as f64).sqrt());
-        let rank = |sides| assurance.wilks_rank(count, sides).map(|rank| rank as usize);
-        statistics.wilks = rank(Sides::Two).map(|r| [ranked(r - 1), ranked(n - r)]);
-        statistics.wilks_upper = rank(Sides::One).map(|r| ranked(n - r));
-        statistics.irwin_upper = Some(max + irwin_lambda(count, assurance.confidence) * sd);
+        statistics.student_mean = around_mean(critical.t * sd / (n as f64).sqrt());
+        statistics.student_prediction =
+            around_mean(critical.t * sd * (1.0 + 1.0 / n as f64).sqrt());
+        statistics.wilks = critical.two_sided_rank.map(|r| [ranked(r - 1), ranked(n - r)]);
+        statistics.wilks_upper = critical.one_sided_rank.map(|r| ranked(n - r));
+        statistics.irwin_upper = Some(max + critical.irwin_lambda * sd);
         statistics
     }
 }

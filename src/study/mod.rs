@@ -1,4 +1,11 @@
 //! Questions that take many trials or many files to answer.
 
+pub(crate) mod batch;
 pub(crate) mod calibration;
+pub(crate) mod case;
+mod classical;
+mod draw;
 pub(crate) mod inspection;
+pub(crate) mod ledger;
+pub(crate) mod summary;
+pub(crate) mod sweep;

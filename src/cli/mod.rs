@@ -1,0 +1,102 @@
+//! The command line, with a file for each command.
+
+mod calibrate;
+mod check;
+mod console;
+mod flags;
+mod init;
+mod measure;
+mod merge;
+mod predict;
+mod results;
+mod run;
+mod slurm;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::numeric::lanes::{PATH, PATH_VARIABLE, paths};
+
+/// Predicts the roughness of machined surfaces, with error bands that hold.
+#[derive(Debug, Parser)]
+#[command(
+    name = "profilogram",
+    version,
+    after_help = "To start: profilogram init > cut.toml, then profilogram run cut.toml"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to work on [default: one per core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Simulate a batch, or every case of a sweep
+    Run(run::Args),
+    /// Validate a config; print its resolved values and the expected time
+    Check(check::Args),
+    /// Print a commented config
+    Init(init::Args),
+    /// Evaluate measured profiles
+    Measure(measure::Args),
+    /// Fit the model to measured cuts
+    Calibrate(calibrate::Args),
+    /// Predict each row of a table of cuts, with a band
+    Predict(predict::Args),
+    /// Print a script for sbatch that runs a config as a job array
+    Slurm(slurm::Args),
+    /// Join the shards in a folder into ordinary results
+    Merge(merge::Args),
+    /// Draw a run's report again from its stored results
+    Report(merge::ReportArgs),
+}
+
+/// How a command ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    LimitNotMet = 3,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let exit = dispatch(Cli::parse()).unwrap_or_else(|error| {
+        console::tell(format_args!("error: {error}"));
+        if error.is_bad_input() { Exit::BadInput } else { Exit::Failed }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(cli: Cli) -> Result<Exit> {
+    let wanted = std::env::var(PATH_VARIABLE).unwrap_or_default();
+    if !wanted.is_empty() && !wanted.eq_ignore_ascii_case(PATH.0) {
+        let known = crate::words::listed(paths().iter().map(|(name, _)| name), "or");
+        return Err(Error::Request(format!(
+            "{PATH_VARIABLE} must be {known} on this CPU, found {wanted:?}"
+        )));
+    }
+    console::survive_file_size_limit();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into()).build();
+    // The command itself runs in the pool, so that `--threads 1` is one thread.
+    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(
+        || match cli.command {
+            Command::Run(args) => run::run(args),
+            Command::Check(args) => check::run(args),
+            Command::Init(args) => init::run(args),
+            Command::Measure(args) => measure::run(args),
+            Command::Calibrate(args) => calibrate::run(args),
+            Command::Predict(args) => predict::run(args),
+            Command::Slurm(args) => slurm::run(args),
+            Command::Merge(args) => merge::run(args),
+            Command::Report(args) => merge::report(args),
+        },
+    )
+}

@@ -1,0 +1,130 @@
+//! Turns finished trials into a run's files. `run`, `merge` and `report` share this.
+
+use super::Exit;
+use super::flags::ShowFlags;
+use crate::error::{Error, Result};
+use crate::process::Exhibit;
+use crate::report::Page;
+use crate::report::pages::{batch, sweep};
+use crate::store::folder::Folder;
+use crate::store::tables;
+use crate::study::batch::Shard;
+use crate::study::ledger::Trials;
+use crate::study::summary::Summary;
+use crate::study::sweep::Sweep;
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Export {
+    /// The median trial's profile, as X3P (ISO 25178-72)
+    X3p,
+    /// The same, as ISO 5436-2 .smd
+    Smd,
+    /// Its height map, as areal X3P
+    Areal,
+    /// All trials, as Parquet
+    Parquet,
+}
+
+/// What to make of the trials.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub(super) struct ResultFlags {
+    /// Exit with status 3 unless the trials show that every limit is met
+    #[arg(long)]
+    fail_on_limit: bool,
+
+    /// Also write these, for other software
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', ignore_case = true)]
+    export: Vec<Export>,
+}
+
+impl ResultFlags {
+    /// Refuses now what could not be done once the trials have run.
+    pub(super) fn check(self, sweep: &Sweep) -> Result<Self> {
+        if self.export.contains(&Export::Parquet) && !cfg!(feature = "parquet") {
+            return Err(Error::Request(
+                "this build has no Parquet; install it with `--features parquet`".to_owned(),
+            ));
+        }
+        if self.fail_on_limit && sweep.config.limits.is_empty() {
+            return Err(sweep
+                .config
+                .error("--fail-on-limit needs a limit, such as `Ra_um = 1.6` under [limits]"));
+        }
+        if self.fail_on_limit && sweep.cases().any(|(_, case)| case.batch.latin) {
+            return Err(sweep
+                .config
+                .error("--fail-on-limit needs a bound, which a Latin hypercube does not give"));
+        }
+        Ok(self)
+    }
+
+    pub(super) fn store(&self, _: &Folder, _: Shard) -> Result<()> {
+        Ok(())
+    }
+
+    pub(super) fn conclude(
+        &self,
+        folder: &Folder,
+        sweep: &Sweep,
+        all: &[Trials],
+        show: ShowFlags,
+    ) -> Result<Exit> {
+        let describe =
+            || Summary::of(sweep, all).and_then(|summary| Ok((exhibit(all, &summary)?, summary)));
+        let (described, written) = rayon::join(describe, || tables::write_trials(folder, all));
+        let (exhibit, summary) = written.and(described)?;
+        if let Some(profile) = exhibit.as_ref().and_then(|exhibit| exhibit.profile.as_ref()) {
+            folder.write("profile.csv", tables::profile_csv(profile))?;
+        }
+        if !sweep.config.sweep.is_empty() {
+            folder.write("cases.csv", sweep::cases_csv(sweep, &summary))?;
+        }
+        #[cfg(feature = "parquet")]
+        if self.export.contains(&Export::Parquet) {
+            crate::store::parquet::write_trials(folder, all)?;
+        }
+        show.deliver(folder, &summary, &page(sweep, all, &summary, exhibit, show)?)?;
+
+        let mut results = all
+            .iter()
+            .map(|trials| (&summary.cases[trials.index], trials.case.batch.assurance.coverage));
+        let all_ran = summary.cases.len() == all.len();
+        Ok(if summary.cases.iter().all(|case| case.failed_trials == case.trials) {
+            Exit::Failed
+        } else if self.fail_on_limit
+            && !(all_ran && results.all(|(case, coverage)| case.meets_limits(coverage)))
+        {
+            Exit::LimitNotMet
+        } else {
+            Exit::Done
+        })
+    }
+}
+
+/// The median trial of the first case, unless all of its trials failed.
+pub(super) fn exhibit(all: &[Trials], summary: &Summary) -> Result<Option<Exhibit>> {
+    let median =
+        all.first().and_then(|first| Some((first.case, summary.cases[first.index].median_trial?)));
+    median.map(|(case, number)| case.exhibit(number)).transpose()
+}
+
+pub(super) fn page(
+    sweep: &Sweep,
+    all: &[Trials],
+    summary: &Summary,
+    exhibit: Option<Exhibit>,
+    show: ShowFlags,
+) -> Result<Page> {
+    let is_batch = sweep.config.sweep.is_empty();
+    let mut page = if is_batch {
+        batch::page(&sweep.config, sweep.first(), summary)
+    } else {
+        sweep::page(sweep, summary)
+    };
+    match (show.no_report, is_batch) {
+        (true, _) => {}
+        (_, true) => batch::add_sections(&mut page, all[0], &summary.cases[0], exhibit)?,
+        (_, false) => sweep::add_sections(&mut page, sweep, summary, exhibit),
+    }
+    Ok(page)
+}

@@ -1,0 +1,105 @@
+//! `slurm`: prints a script that runs a config as a job array, and then merges the shards.
+
+use std::path::{self, PathBuf};
+
+use super::Exit;
+use super::console::{self, shell_word};
+use super::flags::ConfigFlags;
+use crate::error::{Error, Result};
+use crate::store::folder::Folder;
+use crate::study::batch::Shard;
+use crate::study::sweep::Sweep;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    config: ConfigFlags,
+
+    /// The number of tasks in the array
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=Shard::MOST))]
+    tasks: u64,
+
+    /// The folder for the results, which every node must see [default: a new one under output/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// The partition
+    #[arg(long, value_name = "NAME", value_parser = option_value)]
+    partition: Option<String>,
+
+    /// The account to charge
+    #[arg(long, value_name = "NAME", value_parser = option_value)]
+    account: Option<String>,
+
+    /// The time limit of each task and of the merge, as Slurm takes it: 2:00:00
+    #[arg(long, value_parser = option_value)]
+    time: Option<String>,
+
+    /// The memory of each task and of the merge, as Slurm takes it: 2G
+    #[arg(long, value_name = "SIZE", value_parser = option_value)]
+    mem: Option<String>,
+
+    /// CPUs for each task
+    #[arg(long, visible_alias = "cpus-per-task", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=4096))]
+    cpus: u16,
+
+    /// Have the merge write no HTML and no plots
+    #[arg(long)]
+    no_report: bool,
+}
+
+/// An `#SBATCH` line has its own rules of quoting, so its values are kept to harmless characters.
+fn option_value(text: &str) -> Result<String, &'static str> {
+    let is_plain =
+        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:".contains(c));
+    if is_plain { Ok(text.to_owned()) } else { Err("expected only letters, digits and _ - . , :") }
+}
+
+pub(super) fn run(args: Args) -> Result<Exit> {
+    let config = args.config.load()?;
+    let sweep = Sweep::prepare(&config)?;
+    super::run::check_shardable(&sweep)?;
+    console::warn(&sweep.warnings());
+    let out = match args.out {
+        Some(out) => out,
+        None => Folder::numbered(&config.name())?.path().to_owned(),
+    };
+    let absolute = |path: &PathBuf| {
+        let path = path::absolute(path).map_err(Error::io("find", path))?;
+        path.to_str().map(shell_word).ok_or_else(|| {
+            Error::Request(format!(
+                "{} is not valid UTF-8, so a script cannot name it",
+                path.display()
+            ))
+        })
+    };
+    let program = std::env::current_exe().map_err(Error::io("find", "this program".as_ref()))?;
+
+    let given = [
+        ("partition", args.partition),
+        ("account", args.account),
+        ("time", args.time),
+        ("mem", args.mem),
+    ];
+    let given = given.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+    let options: Vec<String> =
+        [format!("--cpus-per-task={}", args.cpus)].into_iter().chain(given).collect();
+    let name: String = config
+        .name()
+        .chars()
+        .take(40)
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect();
+    let script = format!(
+        include_str!("slurm.sh"),
+        name = name,
+        tasks = args.tasks,
+        directives = options.iter().map(|option| format!("#SBATCH {option}\n")).collect::<String>(),
+        options = options.join(" "),
+        program = absolute(&program)?,
+        out = absolute(&out)?,
+        config = shell_word(config.to_toml()),
+        merge_flags = if args.no_report { " --no-report" } else { "" },
+    );
+    console::print(script).map(|()| Exit::Done)
+}

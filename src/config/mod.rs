@@ -1,0 +1,243 @@
+//! Configs: TOML in, checked values out, each with the place where it stands.
+
+pub(crate) mod keys;
+mod read;
+#[cfg(test)]
+mod reference;
+mod source;
+mod value;
+mod write;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use self::source::Source;
+use crate::error::{ConfigError, Error, Place, Result};
+use crate::formats::text::{decode, read_limited};
+use crate::process::{Invalid, Key, PROCESSES, Process, Slot, Value};
+use crate::stats::distribution::Distribution;
+
+/// The version of the config format that this release writes, and the newest that it reads.
+const FORMAT: u64 = 1;
+const MOST_BYTES: u64 = 1 << 20;
+/// The most rows in an array of tables.
+const MOST_ROWS: usize = 32;
+
+/// What to simulate. Each value is checked as it is read; a run checks that they go together.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// The file, as messages name it.
+    pub(crate) file: String,
+    /// The heading of its reports.
+    pub(crate) title: String,
+    pub(crate) process: &'static Process,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) limits: Vec<Limit>,
+    /// The keys that `run`, `optimize` and `stability` vary.
+    pub(crate) sweep: Arc<Vec<Dimension>>,
+    pub(crate) optimize: Arc<Vec<Dimension>>,
+    pub(crate) stability: Arc<Vec<Dimension>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Entry {
+    pub slot: Slot,
+    pub setting: Setting,
+    pub place: Arc<Place>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Setting {
+    Fixed(Value),
+    Random(Distribution),
+}
+
+impl Setting {
+    pub(crate) fn number(number: f64) -> Self {
+        Self::Fixed(Value::Number(number))
+    }
+
+    /// The value, or a distribution's median.
+    pub(crate) fn nominal(&self) -> Value {
+        match self {
+            Self::Fixed(value) => value.clone(),
+            Self::Random(distribution) => Value::Number(distribution.median()),
+        }
+    }
+}
+
+/// An upper limit on an output.
+#[derive(Debug, Clone)]
+pub(crate) struct Limit {
+    /// The output with its unit, such as `Ra_um`.
+    pub column: String,
+    pub upper: f64,
+    pub place: Arc<Place>,
+}
+
+/// A key that a study varies.
+#[derive(Debug, Clone)]
+pub(crate) struct Dimension {
+    pub slot: Slot,
+    pub span: Span,
+    pub place: Arc<Place>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Span {
+    Choices(Vec<Setting>),
+    /// Only `[optimize]` leaves out the steps.
+    Range {
+        from: f64,
+        to: f64,
+        steps: Option<usize>,
+    },
+}
+
+impl Dimension {
+    /// The choices, or the range in even steps.
+    pub(crate) fn settings(&self) -> Vec<Setting> {
+        match self.span {
+            Span::Choices(ref choices) => choices.clone(),
+            Span::Range { from, to, steps } => {
+                let numbers = crate::numeric::linspace(from, to, steps.unwrap_or(2));
+                // Rounding gives 0.15 where the arithmetic gives 0.15000000000000002.
+                numbers
+                    .map(|x| value::fitted(self.slot.key, crate::numeric::round_significant(x, 12)))
+                    .collect()
+            }
+        }
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        self.place.error(message).into()
+    }
+}
+
+impl Place {
+    pub(crate) fn error(&self, message: impl Into<String>) -> ConfigError {
+        ConfigError { message: message.into(), place: self.clone() }
+    }
+}
+
+fn stem(file: &str) -> String {
+    Path::new(file).file_stem().map_or("config".into(), |stem| stem.to_string_lossy().into())
+}
+
+impl Config {
+    /// Reads a TOML file in any usual encoding.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse_named(&path.display().to_string(), &decode(&read_limited(path, MOST_BYTES)?))
+    }
+
+    /// Reads TOML text.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_named("config", text)
+    }
+
+    fn parse_named(file: &str, text: &str) -> Result<Self> {
+        let mut config = Self {
+            file: file.to_owned(),
+            title: stem(file),
+            process: PROCESSES[0],
+            entries: Vec::new(),
+            limits: Vec::new(),
+            sweep: Arc::default(),
+            optimize: Arc::default(),
+            stability: Arc::default(),
+        };
+        config.absorb(&Source::file(file, text))?;
+        Ok(config)
+    }
+
+    /// Sets one key to a value written as in TOML, such as `"0.2"`. Text needs no quotes.
+    ///
+    /// A sweep over that key ends. After an error the config is as it was.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        self.set_by(&format!("--set {key}={value}"), key, value)
+    }
+
+    /// As [`Self::set`], for a value that came from `origin`.
+    pub(crate) fn set_by(&mut self, origin: &str, key: &str, value: &str) -> Result<()> {
+        let mut changed = self.clone();
+        changed.absorb(&Source::assignment(origin, key, value))?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Puts in a setting that is known to fit its key, in place of that key's and its rivals'.
+    pub(crate) fn replace(&mut self, slot: Slot, setting: Setting, place: Arc<Place>) {
+        self.entries.retain(|entry| entry.slot != slot && !entry.slot.key.is_rival_of(slot.key));
+        self.entries.push(Entry { slot, setting, place });
+    }
+
+    /// This config at one point of a study.
+    pub(crate) fn at<'a>(
+        &self,
+        point: impl IntoIterator<Item = (&'a Dimension, &'a Setting)>,
+    ) -> Self {
+        let mut config = self.clone();
+        for (dimension, setting) in point {
+            config.replace(dimension.slot, setting.clone(), dimension.place.clone());
+        }
+        config
+    }
+
+    /// This config, with each key that only `[optimize]` or `[stability]` gives at its first value.
+    pub(crate) fn with_open_keys_filled(&self) -> Self {
+        let is_given = |slot: Slot| {
+            self.entries
+                .iter()
+                .any(|entry| entry.slot == slot || entry.slot.key.is_rival_of(slot.key))
+        };
+        let open = self
+            .optimize
+            .iter()
+            .chain(self.stability.iter())
+            .filter(|dimension| !is_given(dimension.slot));
+        let firsts: Vec<_> =
+            open.map(|dimension| (dimension, dimension.settings().swap_remove(0))).collect();
+        self.at(firsts.iter().map(|(dimension, setting)| (*dimension, setting)))
+    }
+
+    /// Every key that this config may have.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &'static Key> + Clone + use<> {
+        self.process.keys().chain(keys::KEYS.iter().copied())
+    }
+
+    /// The slot of a name such as `cut.feed_mm` or `vibration.1.frequency_hz`.
+    pub(crate) fn slot(&self, name: &str) -> Option<Slot> {
+        let (plain, row) = read::without_row(name);
+        let key = self.keys().find(|key| key.name == plain && key.repeated == row.is_some())?;
+        row.unwrap_or(1).checked_sub(1).filter(|&row| row < MOST_ROWS).map(|row| key.row(row))
+    }
+
+    pub(crate) fn entry(&self, slot: impl Into<Slot>) -> Option<&Entry> {
+        let slot = slot.into();
+        self.entries.iter().find(|entry| entry.slot == slot)
+    }
+
+    /// The given values, with each distribution at its median.
+    pub(crate) fn nominal(&self) -> Vec<(Slot, Value)> {
+        self.entries.iter().map(|entry| (entry.slot, entry.setting.nominal())).collect()
+    }
+
+    /// The file's name without its folder and suffix.
+    pub(crate) fn name(&self) -> String {
+        stem(&self.file)
+    }
+
+    /// An error that no one line is to blame for.
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Place::Named(self.file.clone()).error(message).into()
+    }
+
+    /// Points at the line of the key at fault, if it has one.
+    pub(crate) fn locate(&self, invalid: Invalid) -> Error {
+        match self.entry(invalid.slot) {
+            Some(entry) => entry.place.error(invalid.message).into(),
+            None => self.error(invalid.message),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Config keys. Each is declared once, and parsing, `--set`, sweeps and the reference follow.
+
+use std::fmt;
+
+use crate::words::{listed, plain};
+
+/// Declares keys as statics, and lists them all under the first name.
+macro_rules! keys {
+    ($list:ident; $($name:ident = $key:expr;)*) => {
+        $(pub(crate) static $name: $crate::process::Key = $key;)*
+        pub(crate) static $list: &[&$crate::process::Key] = &[$(&$name),*];
+    };
+}
+pub(crate) use keys;
+
+/// The numbers that a key takes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Range {
+    /// From the first to the second, both included.
+    Within(f64, f64),
+    /// Above zero, up to this.
+    Positive(f64),
+    /// A radius of curvature: any sign, not zero, and infinite for straight.
+    Radius,
+}
+
+impl Range {
+    /// Positive values under this are a slip of the unit, and would underflow in the formulas.
+    const TINY: f64 = 1e-6;
+
+    /// The least and the greatest allowed value.
+    pub(crate) fn ends(self) -> (f64, f64) {
+        match self {
+            Self::Within(low, high) => (low, high),
+            Self::Positive(high) => (Self::TINY, high),
+            Self::Radius => (f64::NEG_INFINITY, f64::INFINITY),
+        }
+    }
+
+    pub(crate) fn holds(self, value: f64) -> bool {
+        let (low, high) = self.ends();
+        (low..=high).contains(&value) && !(matches!(self, Self::Radius) && value.abs() < Self::TINY)
+    }
+
+    /// The words after "must be", for a value that is not in the range.
+    pub(crate) fn complaint(self, value: f64) -> String {
+        match self {
+            Self::Positive(_) if value > 0.0 && value < Self::TINY => {
+                format!("at least {:e}, found {value:e}", Self::TINY)
+            }
+            _ => format!("{self}, found {}", plain(value)),
+        }
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Within(low, high) => write!(f, "from {} to {}", plain(low), plain(high)),
+            Self::Positive(high) => write!(f, "above 0 and at most {}", plain(high)),
+            Self::Radius => write!(f, "a signed radius other than 0, or inf"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Kind {
+    /// A number of the real world, which may be given as a distribution.
+    Physical(Range),
+    /// A number that is the same in every trial.
+    Number(Range),
+    /// A whole number, from the first to the second.
+    Count(u64, u64),
+    /// One of these words, in any letter case.
+    Word(&'static [&'static str]),
+    /// A list of these words.
+    Words(&'static [&'static str]),
+    /// Text that the process checks.
+    Text,
+    /// A list of numbers.
+    Numbers(Range),
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let quoted = |words: &[&str], conjunction| {
+            listed(words.iter().map(|word| format!("`{word}`")), conjunction)
+        };
+        match self {
+            Self::Physical(range) | Self::Number(range) => write!(f, "{range}"),
+            Self::Count(low, high) => write!(f, "a whole number from {low} to {high}"),
+            Self::Word(words) => write!(f, "{}", quoted(words, "or")),
+            Self::Words(words) => write!(f, "a list from {}", quoted(words, "and")),
+            Self::Text => write!(f, "text"),
+            Self::Numbers(range) => write!(f, "a list of numbers {range}"),
+        }
+    }
+}
+
+/// What holds when a key is left out.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Fallback {
+    Required,
+    Number(f64),
+    Count(u64),
+    Word(&'static str),
+    /// The process decides, as these words say.
+    Described(&'static str),
+}
+
+#[derive(Debug)]
+pub(crate) struct Key {
+    /// The table and the key, such as `cut.feed_mm`. The key ends in its unit.
+    pub name: &'static str,
+    pub kind: Kind,
+    pub help: &'static str,
+    pub fallback: Fallback,
+    /// Whether its table is an array, such as `[[vibration]]`.
+    pub repeated: bool,
+    /// Keys that say the same thing another way, and so cannot be given with this one.
+    pub rivals: &'static [&'static str],
+}
+
+impl Key {
+    pub(crate) const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
+        Self { name, kind, help, fallback: Fallback::Required, repeated: false, rivals: &[] }
+    }
+
+    pub(crate) const fn physical(name: &'static str, range: Range, help: &'static str) -> Self {
+        Self::new(name, Kind::Physical(range), help)
+    }
+
+    pub(crate) const fn number(name: &'static str, range: Range, help: &'static str) -> Self {
+        Self::new(name, Kind::Number(range), help)
+    }
+
+    pub(crate) const fn or(self, value: f64) -> Self {
+        Self { fallback: Fallback::Number(value), ..self }
+    }
+
+    pub(crate) const fn or_count(self, value: u64) -> Self {
+        Self { fallback: Fallback::Count(value), ..self }
+    }
+
+    pub(crate) const fn or_word(self, value: &'static str) -> Self {
+        Self { fallback: Fallback::Word(value), ..self }
+    }
+
+    /// Makes the key optional, and says what holds without it.
+    pub(crate) const fn or_else(self, description: &'static str) -> Self {
+        Self { fallback: Fallback::Described(description), ..self }
+    }
+
+    pub(crate) const fn repeated(self) -> Self {
+        Self { repeated: true, ..self }
+    }
+
+    pub(crate) const fn instead_of(self, rivals: &'static [&'static str]) -> Self {
+        Self { rivals, ..self }
+    }
+
+    pub(crate) fn is_rival_of(&self, other: &Self) -> bool {
+        self.rivals.contains(&other.name) || other.rivals.contains(&self.name)
+    }
+
+    /// The table's name, and the key's own.
+    pub(crate) fn parts(&self) -> (&'static str, &'static str) {
+        self.name.rsplit_once('.').unwrap_or(("", self.name))
+    }
+
+    /// This key in the given row of its array, counted from 0.
+    pub(crate) fn row(&'static self, row: usize) -> Slot {
+        Slot { key: self, row }
+    }
+}
+
+/// A place for a value: a key, and its row if the key repeats.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Slot {
+    pub key: &'static Key,
+    pub row: usize,
+}
+
+impl PartialEq for Slot {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.key, other.key) && self.row == other.row
+    }
+}
+
+impl From<&'static Key> for Slot {
+    fn from(key: &'static Key) -> Self {
+        key.row(0)
+    }
+}
+
+impl fmt::Display for Slot {
+    /// Rows count from 1, as in `vibration.1.frequency_hz`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.key.parts() {
+            (table, name) if self.key.repeated => write!(f, "{table}.{}.{name}", self.row + 1),
+            _ => f.write_str(self.key.name),
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! A flexible lathe: its structure, the cutting force and what shakes it.
+
+use std::f64::consts::TAU;
+
+use super::keys::*;
+use super::materials::Material;
+use super::setup::Setup;
+use crate::mechanics::beam::{Beam, CLAMPED};
+use crate::mechanics::force::{Cutting, Engagement};
+use crate::mechanics::stability::Loop;
+use crate::mechanics::stepper::Excitation;
+use crate::mechanics::structure::{Mode, Structure};
+use crate::process::{Inputs, Invalid};
+
+/// Everything that the modes depend on.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Frame {
+    /// The workpiece, and the cut's distance from the chuck in metres.
+    pub workpiece: Option<(Beam, f64)>,
+    pub tapped: Vec<Mode>,
+    pub bar: Option<Beam>,
+    /// The holder's stiffness in N/µm, and its mass in kg.
+    holder: Option<(f64, f64)>,
+    pub damping_ratio: f64,
+    /// The imbalance's frequency, or 0 without one.
+    shaken_rad_s: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Lathe {
+    pub frame: Frame,
+    pub cutting: Cutting,
+    /// Whether the force is a fixed number, which does not follow feed and depth.
+    pub force_is_given: bool,
+    pub excitation: Excitation,
+    pub period_s: f64,
+    pub imbalance_g_mm: f64,
+    pub step_refinement: f64,
+}
+
+impl Lathe {
+    pub(super) fn read(setup: &Setup, inputs: Inputs) -> Result<Self, Invalid> {
+        let (period_s, material) =
+            (setup.period_s()?, inputs.text(&MATERIAL).and_then(Material::named));
+        let imbalance_g_mm = imbalance_g_mm(inputs, period_s)?;
+        let imbalance_rad_s = inputs.need(&IMBALANCE_ORDER)? * TAU / period_s;
+        let excitation = Excitation {
+            force_cv: inputs.need(&FORCE_CV)?,
+            correlation_s: inputs.need(&FORCE_CORRELATION)? / 1e3,
+            imbalance_n: 1e-6 * imbalance_g_mm * imbalance_rad_s.powi(2),
+            imbalance_rad_s,
+        };
+        let damping_ratio = inputs.need(&DAMPING)?;
+        let tapped = tapped_modes(inputs, damping_ratio)?;
+        let holder_mass_kg = inputs.need(&HOLDER_MASS)?;
+        let frame = Frame {
+            workpiece: if tapped.is_empty() { workpiece(inputs, material)? } else { None },
+            tapped,
+            bar: inputs.first_in("bar").map(|_| bar(inputs, setup.diameter_mm)).transpose()?,
+            holder: inputs.number(&HOLDER_STIFFNESS).map(|stiffness| (stiffness, holder_mass_kg)),
+            damping_ratio,
+            shaken_rad_s: if imbalance_g_mm > 0.0 { imbalance_rad_s } else { 0.0 },
+        };
+        let cutting = cutting(setup, inputs, material)?;
+        Ok(Self {
+            frame,
+            cutting,
+            force_is_given: inputs.has(&RADIAL_FORCE),
+            excitation,
+            period_s,
+            imbalance_g_mm,
+            step_refinement: inputs.need(&STEP_REFINEMENT)?,
+        })
+    }
+
+    /// Solves for the modes: the workpiece's first, then the bar's, then the holder's.
+    pub(super) fn structure(&self) -> Structure {
+        let (frame, mut structure) = (&self.frame, Structure::default());
+        if let Some((beam, position_m)) = &frame.workpiece {
+            structure.add_beam(beam, *position_m, frame.damping_ratio, Some(frame.shaken_rad_s));
+        }
+        frame.tapped.iter().for_each(|&mode| structure.add_mode(mode));
+        if let Some(bar) = &frame.bar {
+            structure.add_beam(bar, bar.length_m, frame.damping_ratio, None);
+        }
+        match frame.holder {
+            Some((stiffness_n_um, mass_kg)) if mass_kg > 0.0 => structure.add_mode(Mode {
+                omega_rad_s: (1e6 * stiffness_n_um / mass_kg).sqrt(),
+                damping_ratio: frame.damping_ratio,
+                compliance_um_n: stiffness_n_um.recip(),
+                cross_um_n: 0.0,
+            }),
+            Some((stiffness_n_um, _)) => structure.compliance_um_n += stiffness_n_um.recip(),
+            None => {}
+        }
+        structure
+    }
+
+    pub(super) fn cutting_on<'a>(&self, structure: &'a Structure) -> Loop<'a> {
+        Loop { structure, cutting: self.cutting, period_s: self.period_s }
+    }
+}
+
+fn workpiece(inputs: Inputs, material: Option<Material>) -> Result<Option<(Beam, f64)>, Invalid> {
+    let tailstock_n_um = inputs.need(&TAILSTOCK)?;
+    let Some(length_mm) = inputs.number(&LENGTH) else {
+        let supports = [&HEADSTOCK, &HEADSTOCK_TILT, &TAILSTOCK];
+        return match supports
+            .into_iter()
+            .find(|&key| inputs.number(key).is_some_and(|spring| spring > 0.0))
+        {
+            Some(key) => Err(Invalid::new(
+                key,
+                format!(
+                    "`{}` needs a workpiece to hold: give `{}` and `{}`",
+                    key.name, LENGTH.name, DIAMETER.name
+                ),
+            )),
+            None => Ok(None),
+        };
+    };
+    let modulus_gpa = inputs.number(&MODULUS).or(material.map(|m| m.modulus_gpa)).unwrap_or(210.0);
+    let density = inputs.number(&DENSITY).or(material.map(|m| m.density_kg_m3)).unwrap_or(7850.0);
+    let diameters_m = [inputs.need(&DIAMETER)? / 1e3, inputs.need(&BORE)? / 1e3];
+    let beam = Beam {
+        root_mass_kg: inputs.need(&CHUCK_MASS)?,
+        root_spring_n_m: inputs.number(&HEADSTOCK).map_or(CLAMPED, |n_um| 1e6 * n_um),
+        root_tilt_n_m_rad: inputs.number(&HEADSTOCK_TILT).unwrap_or(CLAMPED),
+        tip_spring_n_m: 1e6 * tailstock_n_um,
+        ..Beam::cantilever(length_mm / 1e3, diameters_m, 1e9 * modulus_gpa, density)
+    };
+    let usual_mm = if tailstock_n_um > 0.0 { 0.5 * length_mm } else { length_mm };
+    Ok(Some((beam, inputs.number(&POSITION).unwrap_or(usual_mm) / 1e3)))
+}
+
+fn bar(inputs: Inputs, bore_mm: Option<f64>) -> Result<Beam, Invalid> {
+    let diameter_mm = inputs.need(&BAR_DIAMETER)?;
+    if bore_mm.is_some_and(|bore_mm| diameter_mm >= bore_mm) {
+        let message = format!(
+            "`{}` must be under `{}`, or the bar does not fit the hole",
+            BAR_DIAMETER.name, BORE.name
+        );
+        return Err(Invalid::new(&BAR_DIAMETER, message));
+    }
+    let (length_m, modulus_pa) =
+        (inputs.need(&BAR_OVERHANG)? / 1e3, 1e9 * inputs.need(&BAR_MODULUS)?);
+    Ok(Beam::cantilever(length_m, [diameter_mm / 1e3, 0.0], modulus_pa, inputs.need(&BAR_DENSITY)?))
+}
+
+fn tapped_modes(inputs: Inputs, usual_damping: f64) -> Result<Vec<Mode>, Invalid> {
+    let mode = |row| {
+        let compliance_um_n = inputs.need(MODE_STIFFNESS.row(row))?.recip();
+        Ok(Mode {
+            omega_rad_s: TAU * inputs.need(MODE_FREQUENCY.row(row))?,
+            damping_ratio: inputs.number(MODE_DAMPING.row(row)).unwrap_or(usual_damping),
+            compliance_um_n,
+            // A tap at the cut says nothing of the chuck, so an imbalance acts at the cut.
+            cross_um_n: compliance_um_n,
+        })
+    };
+    (0..inputs.rows(&[&MODE_FREQUENCY, &MODE_STIFFNESS, &MODE_DAMPING])).map(mode).collect()
+}
+
+fn imbalance_g_mm(inputs: Inputs, period_s: f64) -> Result<f64, Invalid> {
+    if let Some(grade_mm_s) = inputs.number(&BALANCE_GRADE) {
+        // The grade is the speed of the centre of mass about the axis.
+        return match inputs.need(&CHUCK_MASS)? {
+            0.0 => Err(Invalid::new(
+                &BALANCE_GRADE,
+                format!("`{}` needs `{}`", BALANCE_GRADE.name, CHUCK_MASS.name),
+            )),
+            mass_kg => Ok(1e3 * mass_kg * grade_mm_s * period_s / TAU),
+        };
+    }
+    match inputs.has(&IMBALANCE_MASS) || inputs.has(&IMBALANCE_RADIUS) {
+        true => Ok(inputs.need(&IMBALANCE_MASS)? * inputs.need(&IMBALANCE_RADIUS)?),
+        false => Ok(0.0),
+    }
+}
+
+fn cutting(setup: &Setup, inputs: Inputs, material: Option<Material>) -> Result<Cutting, Invalid> {
+    let engagement = Engagement::new(&setup.outline, setup.feed_mm, inputs.need(&DEPTH)?);
+    if engagement.radial_area_mm2 <= 0.0 {
+        let message = format!(
+            "a sharp tool with `{}` of 90° or more has no radial force; give it a `{}`",
+            MAJOR_ANGLE.name, NOSE_RADIUS.name
+        );
+        return Err(Invalid::new(&NOSE_RADIUS, message));
+    }
+    let kc11 = inputs.number(&KC11).or(material.map(|material| material.kc11_n_mm2));
+    let pressure_n_mm2 = match (inputs.number(&RADIAL_FORCE), kc11) {
+        (Some(force_n), _) => force_n / engagement.radial_area_mm2,
+        (None, Some(kc11)) => {
+            let mc = inputs.number(&MC).or(material.map(|material| material.mc)).unwrap_or(0.25);
+            inputs.need(&THRUST_RATIO)? * kc11 * engagement.mean_chip_mm.powf(-mc)
+        }
+        (None, None) => {
+            let message = format!(
+                "a flexible lathe needs a force: give `{}`, `{}` or `{}`",
+                MATERIAL.name, KC11.name, RADIAL_FORCE.name
+            );
+            return Err(Invalid::new(&RADIAL_FORCE, message));
+        }
+    };
+    let cutting = engagement.under_pressure(pressure_n_mm2);
+    let steady_n_um = inputs.number(&CUT_STIFFNESS).unwrap_or(cutting.steady_n_um);
+    Ok(Cutting { steady_n_um, direct_n_um: cutting.direct_n_um.max(steady_n_um), ..cutting })
+}

@@ -1,0 +1,121 @@
+//! Turning and boring: a lathe's vibration, and the marks that the tool leaves.
+
+mod description;
+mod exhibit;
+mod keys;
+mod lathe;
+mod materials;
+mod setup;
+mod surface;
+mod tooling;
+mod trials;
+
+use ndarray::ArrayViewMut2;
+
+use self::lathe::Lathe;
+use self::setup::{Operation, Setup};
+use self::trials::Plan;
+use super::measurement::{self, Measurement};
+use super::{
+    Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Slot, Status, Trial, templates,
+};
+use crate::mechanics::structure::Structure;
+
+pub(super) static TURNING: Process = Process {
+    name: "turning",
+    keys: &[keys::KEYS, measurement::KEYS],
+    prepare: |inputs| Turning::prepare(Operation::Turning, inputs),
+    templates: templates![
+        "shaft",
+        "minimal",
+        "slender",
+        "imbalance",
+        "sweep",
+        "map",
+        "along_shaft",
+        "sensitivity",
+        "optimize",
+        "stability"
+    ],
+};
+
+pub(super) static BORING: Process = Process {
+    name: "boring",
+    keys: &[keys::KEYS, keys::BAR_KEYS, measurement::KEYS],
+    prepare: |inputs| Turning::prepare(Operation::Boring, inputs),
+    templates: templates!["boring"],
+};
+
+const VIBRATION: Output =
+    Output { name: "vibration", unit: "µm", meaning: "SD of the marks' heights" };
+const RUNOUT: Output =
+    Output {
+        name: "runout", unit: "µm", meaning: "range of the displacement over one revolution"
+    };
+
+struct Turning {
+    setup: Setup,
+    /// The nominal lathe's modes, which serve every trial whose structure is the same.
+    structure: Structure,
+    /// How the nominal cut is stepped; `None` on a rigid lathe.
+    plan: Option<Plan>,
+    measurement: Measurement,
+    outputs: Vec<Output>,
+    nominal: Nominal,
+}
+
+impl Turning {
+    fn prepare(operation: Operation, inputs: Inputs) -> Result<Box<dyn Model>, Invalid> {
+        let setup = Setup::read(operation, inputs)?;
+        let measurement = Measurement::read(inputs, setup.feed_mm)?;
+        let structure = setup.lathe.as_ref().map(Lathe::structure).unwrap_or_default();
+        let mut outputs = measurement.outputs();
+        outputs.extend(setup.lathe.iter().flat_map(|_| [VIBRATION, RUNOUT]));
+        let mut model = Self {
+            setup,
+            structure,
+            plan: None,
+            measurement,
+            outputs,
+            nominal: Nominal::default(),
+        };
+        model.plan = model.plan_for(&model.setup, &model.structure)?.map(|(plan, _)| plan);
+        model.nominal = model.describe(inputs);
+        Ok(Box::new(model))
+    }
+}
+
+impl Model for Turning {
+    fn outputs(&self) -> &[Output] {
+        &self.outputs
+    }
+
+    fn nominal(&self) -> &Nominal {
+        &self.nominal
+    }
+
+    fn check(&self, inputs: Inputs) -> Result<(), Invalid> {
+        Setup::read(self.setup.operation, inputs).map(drop)
+    }
+
+    fn simulate(&self, trials: &[Trial], values: ArrayViewMut2<f32>) -> Vec<Status> {
+        self.run(trials, values)
+    }
+
+    fn exhibit(&self, trial: &Trial) -> Result<Exhibit, Invalid> {
+        self.show(trial)
+    }
+
+    fn cautions(&self, varied: &[Slot]) -> Vec<String> {
+        let fixed_force = self.setup.lathe.as_ref().is_some_and(|lathe| lathe.force_is_given);
+        let moves_force = |slot: &&Slot| [&keys::FEED, &keys::DEPTH].map(Slot::from).contains(slot);
+        let caution = |slot| {
+            format!(
+                "`{slot}` varies while `{}` holds the force fixed; give `{}` in its place, so that the force follows the cut",
+                keys::RADIAL_FORCE.name,
+                keys::MATERIAL.name
+            )
+        };
+        varied.iter().filter(moves_force).filter(|_| fixed_force).map(caution).collect()
+    }
+}

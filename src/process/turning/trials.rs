@@ -1,0 +1,255 @@
+//! Runs trials: steps the lathe for sixteen at once, then cuts and measures each one's profile.
+
+use std::borrow::Cow;
+
+use ndarray::{ArrayViewMut1, ArrayViewMut2};
+
+use super::Turning;
+use super::keys::{FEED, RPM};
+use super::setup::Setup;
+use super::surface::Surface;
+use crate::mechanics::stepper::{Excitation, Motion, Stepper};
+use crate::mechanics::structure::Structure;
+use crate::metrology::Gauge;
+use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::normal::Normals;
+use crate::numeric::seed::Seed;
+use crate::process::measurement::Measurement;
+use crate::process::{Invalid, Status, Trial};
+use crate::stats::mean_and_sd;
+
+const MOST_PASSES: usize = 100_000;
+const MOST_STEPS_PER_REVOLUTION: f64 = 1e6;
+const MOST_STEPS_PER_TRIAL: f64 = 1e8;
+/// A displacement past this has left the range where a linear structure means anything.
+const RUNAWAY_UM: f32 = 1e4;
+
+/// How a trial is stepped. Trials with the same plan can share a vector.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Plan {
+    pub steps: usize,
+    /// Revolutions before the first pass of the trace.
+    pub settling: usize,
+    pub noisy: bool,
+}
+
+/// A trial whose draws are valid.
+#[derive(Clone)]
+pub(super) struct Ready<'a> {
+    pub setup: Cow<'a, Setup>,
+    pub structure: Cow<'a, Structure>,
+    pub plan: Option<Plan>,
+    pub chatters: bool,
+    pub noise: Option<Seed>,
+}
+
+impl Turning {
+    /// The revolutions that one trace takes.
+    pub(super) fn pass_count(&self, setup: &Setup) -> usize {
+        Surface::pass_numbers(setup, self.measurement.layout).size_hint().0
+    }
+
+    /// The plan for a flexible lathe, and whether the cut chatters.
+    pub(super) fn plan_for(
+        &self,
+        setup: &Setup,
+        structure: &Structure,
+    ) -> Result<Option<(Plan, bool)>, Invalid> {
+        let passes = self.pass_count(setup);
+        if passes > MOST_PASSES {
+            return Err(Invalid::new(
+                &FEED,
+                format!(
+                    "`{}` puts {passes} passes in one trace; the limit is {MOST_PASSES}",
+                    FEED.name
+                ),
+            ));
+        }
+        let Some(lathe) = &setup.lathe else { return Ok(None) };
+        let cut = lathe.cutting_on(structure);
+        let least = cut.least_margin();
+        // The cheap bound clears the plainly steady cuts.
+        let margin = if least > 2.0 { least } else { cut.margin() };
+        let motion = Motion::new(cut, lathe.excitation);
+
+        // Trials keep the nominal step unless it is much too long for them. So they share vectors,
+        // and a small change of an input leaves the noise in place.
+        let needed = motion.steps_needed();
+        let steps = match self.plan {
+            Some(nominal) => {
+                nominal.steps as f64
+                    * 1.5f64.powf((0.8 * needed / nominal.steps as f64).log(1.5).ceil().max(0.0))
+            }
+            None => needed * lathe.step_refinement,
+        };
+        let settling = 2f64.powf(motion.settling_needed(margin).log2().ceil());
+        let total = steps * (settling + passes as f64);
+        if steps > MOST_STEPS_PER_REVOLUTION || total > MOST_STEPS_PER_TRIAL {
+            let message = format!(
+                "a trial would take {total:.1e} time steps, {steps:.1e} per revolution; the limits are {MOST_STEPS_PER_TRIAL:e} and \
+                 {MOST_STEPS_PER_REVOLUTION:e}. Raise `{}` or `{}`, or shorten the trace",
+                RPM.name, FEED.name
+            );
+            return Err(Invalid::new(&RPM, message));
+        }
+        let plan = Plan {
+            steps: (steps as usize).next_multiple_of(2),
+            settling: settling as usize,
+            noisy: motion.is_noisy(),
+        };
+        Ok(Some((plan, margin < 1.0)))
+    }
+
+    pub(super) fn ready(&self, trial: &Trial) -> Result<Ready<'_>, Invalid> {
+        let mut ready = Ready {
+            setup: Cow::Borrowed(&self.setup),
+            structure: Cow::Borrowed(&self.structure),
+            plan: self.plan,
+            chatters: self.nominal.chatter_margin.is_some_and(|margin| margin < 1.0),
+            noise: trial.noise,
+        };
+        if !trial.inputs.is_nominal() {
+            let setup = Setup::read(self.setup.operation, trial.inputs)?;
+            if let (Some(own), Some(nominal)) = (&setup.lathe, &self.setup.lathe)
+                && own.frame != nominal.frame
+            {
+                ready.structure = Cow::Owned(own.structure());
+            }
+            let planned = self.plan_for(&setup, &ready.structure)?;
+            (ready.plan, ready.chatters) =
+                (planned.map(|(plan, _)| plan), planned.is_some_and(|(_, chatters)| chatters));
+            ready.setup = Cow::Owned(setup);
+        }
+        ready.plan =
+            ready.plan.map(|plan| Plan { noisy: plan.noisy && trial.noise.is_some(), ..plan });
+        Ok(ready)
+    }
+
+    pub(super) fn run(&self, trials: &[Trial], mut values: ArrayViewMut2<f32>) -> Vec<Status> {
+        let mut statuses = vec![Status::default(); trials.len()];
+        let mut queue = Vec::with_capacity(trials.len());
+        for (row, trial) in trials.iter().enumerate() {
+            match self.ready(trial) {
+                Ok(ready) => queue.push((row, ready)),
+                Err(invalid) => statuses[row] = invalid.into(),
+            }
+        }
+        let mut order: Vec<&(usize, Ready)> = queue.iter().collect();
+        order.sort_by_key(|(_, ready)| ready.plan);
+
+        let mut bench = Bench {
+            measurement: &self.measurement,
+            gauge: self.measurement.gauge(),
+            surface: Surface::default(),
+            marks: Vec::new(),
+            first_turn: Vec::new(),
+        };
+        for block in
+            order.chunk_by(|a, b| a.1.plan == b.1.plan).flat_map(|alike| alike.chunks(LANES))
+        {
+            bench.marks.clear();
+            let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
+            self.step(&lanes, |revolution| {
+                if bench.marks.is_empty() {
+                    revolution.clone_into(&mut bench.first_turn);
+                }
+                bench.marks.push(revolution[0]);
+            });
+            for (lane, (row, ready)) in block.iter().enumerate() {
+                let failure = bench.finish(ready, lane, values.row_mut(*row)).err();
+                statuses[*row] = Status {
+                    chatters: ready.chatters,
+                    failure: failure.map(|invalid| invalid.message),
+                };
+            }
+        }
+        statuses
+    }
+
+    /// Steps trials that share a plan, and hands over each revolution of their traces.
+    pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(&[Lanes])) {
+        let Some(plan) = block[0].plan else { return };
+        let motions = block.iter().filter_map(|ready| {
+            let lathe = ready.setup.lathe.as_ref()?;
+            let force_cv = if plan.noisy { lathe.excitation.force_cv } else { 0.0 };
+            Some(Motion::new(
+                lathe.cutting_on(&ready.structure),
+                Excitation { force_cv, ..lathe.excitation },
+            ))
+        });
+        let mut stepper = Stepper::new(plan.steps, motions);
+        // The trace has its own stream, so it does not depend on how long the settling took.
+        let stream = |name| {
+            let seed_of = |lane: usize| {
+                block.get(lane).and_then(|ready| ready.noise).unwrap_or(Seed::new(0)).named(name)
+            };
+            plan.noisy.then(|| Normals::per_lane(seed_of))
+        };
+        let mut noise = stream("settling");
+        for number in -(plan.settling as i64)..0 {
+            stepper.revolve(number, noise.as_mut());
+        }
+        let mut noise = stream("force");
+        for number in 0..block.iter().map(|ready| self.pass_count(&ready.setup)).max().unwrap_or(0)
+        {
+            each_revolution(stepper.revolve(number as i64, noise.as_mut()));
+        }
+    }
+}
+
+/// The buffers in which one thread turns displacements into outputs.
+struct Bench<'a> {
+    measurement: &'a Measurement,
+    gauge: Gauge,
+    surface: Surface,
+    /// u at the trace's angle in each revolution; empty on a rigid lathe.
+    marks: Vec<Lanes>,
+    /// u at every step of the first revolution.
+    first_turn: Vec<Lanes>,
+}
+
+impl Bench<'_> {
+    fn finish(
+        &mut self,
+        ready: &Ready,
+        lane: usize,
+        mut row: ArrayViewMut1<f32>,
+    ) -> Result<(), Invalid> {
+        let (surface, gauge) = (&mut self.surface, &mut self.gauge);
+        surface.draw(&ready.setup, ready.noise, gauge.layout());
+        let marks = self.marks.iter().take(surface.pass_count()).map(|mark| mark.0[lane]);
+        if !marks.clone().all(|u| u.abs() < RUNAWAY_UM) {
+            return Err(Invalid::new(&RPM, "the vibration grew past 10 mm"));
+        }
+        surface.place_passes(&ready.setup, 0.0, marks);
+        surface.cut(&ready.setup, 0, gauge.trace_mut())?;
+        let filled = self.measurement.evaluate(gauge, &mut row);
+        if ready.plan.is_some() {
+            row[filled] = mean_and_sd(surface.heights_um()).1 as f32;
+            row[filled + 1] = peak_to_peak(surface.with_harmonics(
+                &ready.setup,
+                self.first_turn.len(),
+                self.first_turn.iter().map(|u| u.0[lane]),
+            )) as f32;
+        }
+        Ok(())
+    }
+}
+
+/// The range of a smooth signal. A parabola through each extreme sample finds the true extreme.
+fn peak_to_peak(samples: &[f32]) -> f64 {
+    let (low, high) = crate::numeric::kernels::range(samples);
+    let refined = |extreme: f64| {
+        let at = samples.iter().position(|&sample| f64::from(sample) == extreme).unwrap_or(0);
+        let Some(&[before, _, after]) = samples.get(at.wrapping_sub(1)..at + 2) else {
+            return extreme;
+        };
+        let bend = 2.0 * extreme - f64::from(before) - f64::from(after);
+        if bend == 0.0 {
+            extreme
+        } else {
+            extreme + f64::from(after - before).powi(2) / (8.0 * bend)
+        }
+    };
+    refined(high) - refined(low)
+}

@@ -1,0 +1,8 @@
+//! Results for people: a few lines in the terminal, and one HTML page with its plots.
+
+mod html;
+mod page;
+pub(crate) mod pages;
+mod plot;
+
+pub(crate) use page::{Page, Section, Table, Tone};

@@ -1,0 +1,1 @@
+//! The reports on a calibration and on its predictions.

@@ -1,0 +1,333 @@
+//! The plots of a sweep: curves for one key, a map for two, and each key's effect for more.
+
+use ndarray::Array2;
+
+use super::scatter::plotted;
+use super::sweep::indicator;
+use crate::config::{Dimension, Setting};
+use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
+use crate::numeric::{extremes, mean};
+use crate::process::Output;
+use crate::stats::sample::Statistics;
+use crate::study::summary::{CaseSummary, Summary};
+use crate::study::sweep::Sweep;
+use crate::words::{percent, with_unit};
+
+/// A key with at most this many values can be told apart by the colours of its curves.
+const MOST_SERIES: usize = 4;
+
+/// A swept key as an axis, with the position of each of its values.
+pub(super) struct Ruler {
+    pub axis: Axis,
+    pub positions: Vec<f64>,
+}
+
+impl Ruler {
+    /// Numbers in order keep their values. Anything else is set out evenly, under its name.
+    pub(super) fn of(dimension: &Dimension) -> Self {
+        let number = |setting: &Setting| {
+            if let Setting::Fixed(value) = setting {
+                value.as_number().filter(|x| x.is_finite())
+            } else {
+                None
+            }
+        };
+        let numbers: Option<Vec<f64>> = dimension.settings().iter().map(number).collect();
+        match numbers.filter(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)) {
+            Some(positions) => Self { axis: dimension.slot.to_string().into(), positions },
+            None => Self::named(dimension),
+        }
+    }
+
+    fn named(dimension: &Dimension) -> Self {
+        let names: Vec<String> = dimension.settings().iter().map(Setting::label).collect();
+        Self {
+            positions: (0..names.len()).map(|index| index as f64).collect(),
+            axis: Axis::from(dimension.slot.to_string()).of_categories(names),
+        }
+    }
+
+    /// For a map, whose cells are all of one size.
+    pub(super) fn even(dimension: &Dimension) -> Self {
+        let Self { axis, positions } = Self::of(dimension);
+        let (first, last) = (positions[0], positions[positions.len() - 1]);
+        let step = (last - first) / (positions.len() - 1).max(1) as f64;
+        match axis.categories.is_empty()
+            && positions.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-6 * step)
+        {
+            true => Self { axis: axis.within(first - 0.5 * step, last + 0.5 * step), positions },
+            false => Self::named(dimension),
+        }
+    }
+}
+
+pub(super) fn figures(sweep: &Sweep, summary: &Summary) -> Vec<Figure> {
+    let plots = Plots { sweep, cases: &summary.cases };
+    let (dimensions, first) = (&sweep.config.sweep[..], sweep.first());
+    let mut figures = Vec::new();
+    for (index, output) in plotted(first) {
+        let limit =
+            first.limits.iter().find(|(limited, _)| *limited == index).map(|&(_, upper)| upper);
+        let sizes: Vec<usize> =
+            dimensions.iter().map(|dimension| dimension.settings().len()).collect();
+        match sizes[..] {
+            [_] => figures.push(plots.curves(output, limit, 0)),
+            [first, second] => {
+                figures.push(plots.map(output, limit));
+                figures.extend(
+                    (first.min(second) <= MOST_SERIES && index == 0)
+                        .then(|| plots.curves(output, limit, usize::from(second > first))),
+                );
+            }
+            _ => figures.extend((0..sizes.len()).map(|along| plots.effect(output, along))),
+        }
+    }
+    if let [dimension] = dimensions {
+        figures.extend(
+            first
+                .model
+                .nominal()
+                .indicators
+                .iter()
+                .filter_map(|indicator| plots.indicator(dimension, indicator)),
+        );
+    }
+    figures
+}
+
+struct Plots<'a> {
+    sweep: &'a Sweep,
+    cases: &'a [CaseSummary],
+}
+
+impl Plots<'_> {
+    fn value(
+        &self,
+        index: usize,
+        output: &Output,
+        pick: impl Fn(&Statistics) -> Option<f64>,
+    ) -> f64 {
+        self.cases[index].output(output.name).and_then(pick).unwrap_or(f64::NAN)
+    }
+
+    /// The cases' indices, by the value of one key and then by the values of all others.
+    fn by_key(&self, along: usize) -> Vec<Vec<usize>> {
+        let sizes: Vec<usize> =
+            self.sweep.config.sweep.iter().map(|dimension| dimension.settings().len()).collect();
+        let (stride, mut groups) =
+            (sizes[along + 1..].iter().product::<usize>(), vec![Vec::new(); sizes[along]]);
+        (0..self.cases.len()).for_each(|index| groups[index / stride % sizes[along]].push(index));
+        groups
+    }
+
+    /// Means with their bands along one key, with a curve for each value of the other, if any.
+    fn curves(&self, output: &Output, limit: Option<f64>, along: usize) -> Figure {
+        let dimensions = &self.sweep.config.sweep;
+        let (Ruler { axis, positions }, groups) =
+            (Ruler::of(&dimensions[along]), self.by_key(along));
+        let (is_named, is_alone) = (!axis.categories.is_empty(), groups[0].len() == 1);
+        let mut chart = Chart::new(axis, with_unit(output.name, output.unit));
+        for (series, ink) in (0..groups[0].len()).zip(Ink::SERIES) {
+            let at = |pick: fn(&Statistics) -> Option<f64>| {
+                positions
+                    .iter()
+                    .zip(&groups)
+                    .map(move |(&x, group)| (x, self.value(group[series], output, pick)))
+            };
+            let band = at(|s| s.wilks.map(|band| band[0])).zip(at(|s| s.wilks.map(|band| band[1])));
+            let [band_label, mean_label] = match dimensions.get(1 - along) {
+                Some(other) if !is_alone => [
+                    String::new(),
+                    format!("{} = {}", other.slot, other.settings()[series].label()),
+                ],
+                _ => [
+                    format!("{} of parts", percent(self.sweep.first().batch.assurance.coverage)),
+                    "mean".to_owned(),
+                ],
+            };
+            if is_named {
+                chart.add(Shape::Strokes(band.map(Into::into).collect()), ink, band_label);
+                chart.add(Shape::Dots(at(|s| s.mean).collect()), ink, mean_label);
+            } else {
+                chart.add(
+                    Shape::Band(band.map(|((x, low), (_, high))| (x, low, high)).collect()),
+                    ink,
+                    band_label,
+                );
+                chart.add(Shape::Line(at(|s| s.mean).collect()), ink, mean_label);
+                chart.add(
+                    Shape::Dots(at(|s| s.mean).filter(|_| positions.len() <= 40).collect()),
+                    ink,
+                    "",
+                );
+            }
+        }
+        let chattering = positions
+            .iter()
+            .zip(&groups)
+            .flat_map(|(&x, group)| group.iter().map(move |&index| (x, index)));
+        let chattering: Vec<_> = chattering
+            .filter(|&(_, i)| self.cases[i].chatter_share > 0.0)
+            .map(|(x, i)| (x, self.value(i, output, |s| s.mean)))
+            .collect();
+        if !chattering.is_empty() {
+            chart.add(Shape::Dots(chattering), Ink::Alert, "chatter");
+        }
+        if let Some(limit) = limit {
+            chart.add(Shape::Horizontal(limit), Ink::Alert, "limit");
+        }
+        if is_alone && !is_named {
+            self.mark_regimes(&mut chart, &dimensions[along], &positions);
+        }
+        let title = format!("{} over {}", output.name, dimensions[along].slot);
+        chart.figure(
+            format!("sweep_{}", output.name),
+            title,
+            "The band is Wilks's; it is left out where there are too few independent trials.",
+        )
+    }
+
+    /// Names each stretch in which one formula holds, such as a cusp variant.
+    fn mark_regimes(&self, chart: &mut Chart, dimension: &Dimension, positions: &[f64]) {
+        let regime = |index: usize| {
+            self.sweep.points[index]
+                .case
+                .as_ref()
+                .ok()
+                .and_then(|case| case.model.nominal().regime.clone())
+        };
+        let regimes: Vec<_> = positions
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &x)| Some((x, regime(index)?)))
+            .collect();
+        let stretches: Vec<_> = regimes.chunk_by(|a, b| a.1 == b.1).collect();
+        if stretches.len() < 2
+            && !["cut.feed_mm", "tool.nose_radius_mm"].contains(&dimension.slot.key.name)
+        {
+            return;
+        }
+        let (low, high) = extremes(chart.points().map(|(_, y)| y));
+        for (number, stretch) in stretches.iter().enumerate() {
+            let ((from, name), (to, _)) = (&stretch[0], &stretch[stretch.len() - 1]);
+            chart.add(
+                Shape::Text((0.5 * (from + to), high + 0.08 * (high - low)), name.clone()),
+                Ink::Dark,
+                "",
+            );
+            chart.add(
+                Shape::Vertical(
+                    stretches.get(number + 1).map_or(f64::NAN, |next| 0.5 * (to + next[0].0)),
+                ),
+                Ink::Faint,
+                "",
+            );
+        }
+    }
+
+    fn map(&self, output: &Output, limit: Option<f64>) -> Figure {
+        let dimensions = &self.sweep.config.sweep;
+        let (x, y) = (Ruler::even(&dimensions[0]), Ruler::even(&dimensions[1]));
+        let shape = (y.positions.len(), x.positions.len());
+        let grid = |value: &dyn Fn(usize) -> f64| {
+            Array2::from_shape_fn(shape, |(row, column)| value(column * shape.0 + row) as f32)
+        };
+        let means = grid(&|index| self.value(index, output, |s| s.mean));
+        let mut chart = Chart::new(x.axis, y.axis).framed(Frame::Tall);
+        let mut outline = |grid: &Array2<f32>, level, ink, label: String| {
+            let strokes = contour(grid.view(), &x.positions, &y.positions, level);
+            if !strokes.is_empty() {
+                chart.add(Shape::Strokes(strokes), ink, label);
+            }
+        };
+        if let Some(limit) = limit {
+            let label = format!(
+                "{} of parts within the limit",
+                percent(self.sweep.first().batch.assurance.coverage)
+            );
+            outline(&means, limit, Ink::Dark, "mean at the limit".to_owned());
+            outline(
+                &grid(&|index| self.value(index, output, |s| s.wilks_upper)),
+                limit,
+                Ink::Third,
+                label,
+            );
+        }
+        outline(
+            &grid(&|index| self.cases[index].chatter_share),
+            0.5,
+            Ink::Alert,
+            "chatter begins".to_owned(),
+        );
+        let (low, high) = extremes(means.iter().map(|&mean| mean.into()));
+        let bar = Axis {
+            logarithmic: low > 0.0 && high > 20.0 * low,
+            ..format!("Mean {}", with_unit(output.name, output.unit)).into()
+        };
+        let caption = if limit.is_some() {
+            "Blue is under the limit, and orange over it. Each cell is one case."
+        } else {
+            "Each cell is one case."
+        };
+        chart.heated(means, bar, limit.map(|value| Pivot { value, low_is_bad: false })).figure(
+            format!("map_{}", output.name),
+            format!("Mean {}", output.name),
+            caption,
+        )
+    }
+
+    /// The effect of one key among three or more.
+    fn effect(&self, output: &Output, along: usize) -> Figure {
+        let dimension = &self.sweep.config.sweep[along];
+        let (Ruler { axis, positions }, groups) = (Ruler::of(dimension), self.by_key(along));
+        let means = |group: &[usize]| {
+            group
+                .iter()
+                .map(|&index| self.value(index, output, |s| s.mean))
+                .filter(|mean| !mean.is_nan())
+                .collect::<Vec<_>>()
+        };
+        let at = positions
+            .iter()
+            .zip(&groups)
+            .map(|(&x, group)| (x, means(group)))
+            .filter(|(_, means)| !means.is_empty());
+        let range =
+            |(x, means): (f64, Vec<f64>)| [(x, extremes(means.clone()).0), (x, extremes(means).1)];
+        Chart::new(axis, format!("Mean {}", with_unit(output.name, output.unit)))
+            .framed(Frame::Half)
+            .with(Shape::Strokes(at.clone().map(range).collect()), Ink::Main, "range")
+            .with(
+                Shape::Dots(at.map(|(x, means)| (x, mean(means))).collect()),
+                Ink::Dark,
+                "average",
+            )
+            .figure(
+                format!("effect_{}_{}", output.name, dimension.slot),
+                format!("{} over {}", output.name, dimension.slot),
+                "Over all values of the other keys.",
+            )
+    }
+
+    /// A curve of a nominal value, if the sweep moves it.
+    fn indicator(&self, dimension: &Dimension, of: &crate::process::Indicator) -> Option<Figure> {
+        let Ruler { axis, positions } = Ruler::of(dimension);
+        let finite = |value: f64| if value.is_finite() { value } else { f64::NAN };
+        let points: Vec<_> = positions
+            .iter()
+            .enumerate()
+            .map(|(index, &x)| (x, finite(indicator(self.sweep, index, of.column))))
+            .collect();
+        let (low, high) = extremes(points.iter().map(|&(_, value)| value));
+        let shape =
+            if axis.categories.is_empty() { Shape::Line(points) } else { Shape::Dots(points) };
+        let chart = Chart::new(axis, with_unit(of.name, of.unit)).framed(Frame::Half).with(
+            shape,
+            Ink::Main,
+            "",
+        );
+        (high - low > 1e-6 * high.abs()).then(|| {
+            chart.figure(format!("sweep_{}", of.column), of.name, "At the nominal inputs.")
+        })
+    }
+}

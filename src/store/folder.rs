@@ -1,0 +1,163 @@
+//! A folder of results, in which a file is either whole or absent.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Component, Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// Lists the files that the product wrote, so that `--force` can tell them from the user's.
+const MANIFEST: &str = ".profilogram-files";
+
+/// What to do with a folder that is not empty.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Reuse {
+    Refuse,
+    /// Remove what the product wrote there before.
+    Replace,
+    /// Keep it, if it is a folder of results.
+    Join,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Folder {
+    path: PathBuf,
+    /// The suffix of a file that is still being written. Writers that share a folder differ in it.
+    pub(super) partial: String,
+}
+
+impl Folder {
+    /// A folder that is there already.
+    pub(crate) fn at(path: &Path) -> Self {
+        Self { path: path.to_owned(), partial: "partial".to_owned() }
+    }
+
+    /// The next numbered folder under `output/NAME/`.
+    pub(crate) fn numbered(name: &str) -> Result<Self> {
+        let parent = Path::new("output").join(name);
+        fs::create_dir_all(&parent).map_err(Error::io("create", &parent))?;
+        let taken = entries(&parent)?
+            .into_iter()
+            .filter_map(|path| path.file_name()?.to_str()?.parse::<u32>().ok());
+        let mut number = u64::from(taken.max().unwrap_or(0));
+        loop {
+            number += 1;
+            let path = parent.join(format!("{number:03}"));
+            match fs::create_dir(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                made => return made.map(|()| Self::at(&path)).map_err(Error::io("create", &path)),
+            }
+        }
+    }
+
+    pub(crate) fn open(path: &Path, reuse: Reuse) -> Result<Self> {
+        if path.exists() && !path.is_dir() {
+            return Err(Error::Request(format!(
+                "--out {} is a file, not a folder",
+                path.display()
+            )));
+        }
+        fs::create_dir_all(path).map_err(Error::io("create", path))?;
+        let folder = Self::at(path);
+        match reuse {
+            Reuse::Replace => folder.clear()?,
+            _ if entries(path)?.is_empty() => {}
+            Reuse::Join
+                if folder.file(MANIFEST).exists()
+                    || folder.file(super::journal::CHUNKS).exists() => {}
+            Reuse::Join => {
+                return Err(Error::Request(format!(
+                    "{} is not empty, and holds no results to go on with",
+                    path.display()
+                )));
+            }
+            Reuse::Refuse => {
+                return Err(Error::Request(format!(
+                    "{} is not empty; give --force to replace the results in it",
+                    path.display()
+                )));
+            }
+        }
+        Ok(folder)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// Removes the files that the product wrote here, and no others.
+    fn clear(&self) -> Result<()> {
+        // Held until all is removed, so that a run that is still going loses nothing.
+        let _locks = super::journal::lock_all(self)?;
+        let manifest = fs::read_to_string(self.file(MANIFEST)).unwrap_or_default();
+        let stays_inside = |name: &&str| {
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        for name in manifest.lines().filter(|name| !name.is_empty()).filter(stays_inside) {
+            self.remove(name)?;
+            self.remove(&format!("{name}.{}", self.partial))?;
+        }
+        super::journal::files(self)?
+            .iter()
+            .try_for_each(|path| fs::remove_file(path).map_err(Error::io("remove", path)))?;
+        self.remove(MANIFEST)
+    }
+
+    pub(crate) fn remove(&self, name: &str) -> Result<()> {
+        match fs::remove_file(self.file(name)) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                Err(Error::io("remove", &self.file(name))(error))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes a file, whose name may have a subfolder.
+    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.write_with(name, |file| {
+            file.write_all(bytes.as_ref()).map_err(Error::io("write", &self.file(name)))
+        })
+    }
+
+    /// Writes a file under another name, and moves it into place once it is whole.
+    pub(crate) fn write_with(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut BufWriter<File>) -> Result<()>,
+    ) -> Result<()> {
+        let (path, partial) = (self.file(name), self.file(&format!("{name}.{}", self.partial)));
+        let failed = || Error::io("write", &path);
+        let mut manifest = OpenOptions::new()
+            .create(true)
+            .append(true)
+            .open(self.file(MANIFEST))
+            .map_err(failed())?;
+        manifest.write_all(format!("{name}\n").as_bytes()).map_err(failed())?;
+        fs::create_dir_all(path.parent().unwrap_or(&self.path)).map_err(failed())?;
+        let mut file = BufWriter::new(File::create(&partial).map_err(failed())?);
+        let written = fill(&mut file).and_then(|()| {
+            file.flush().and_then(|()| fs::rename(&partial, &path)).map_err(failed())
+        });
+        if written.is_err() {
+            // The first error is the one to report.
+            let _ = fs::remove_file(&partial);
+        }
+        written
+    }
+}
+
+/// The paths in a folder in order of name; none if there is no such folder.
+pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listed = fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
+    let mut paths = match listed {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+        listed => listed.map_err(Error::io("list", folder))?,
+    };
+    paths.sort();
+    Ok(paths)
+}

@@ -1,0 +1,9 @@
+//! Result folders: what a command writes, and what a later one reads back.
+
+pub(crate) mod folder;
+pub(crate) mod journal;
+#[cfg(feature = "parquet")]
+pub(crate) mod parquet;
+mod record;
+pub(crate) mod shards;
+pub(crate) mod tables;

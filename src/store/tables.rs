@@ -1,0 +1,153 @@
+//! Results as CSV.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use rayon::prelude::*;
+
+use super::folder::Folder;
+use crate::error::{Error, Result};
+use crate::metrology::Profile;
+use crate::process::Status;
+use crate::study::ledger::{Job, Trials};
+
+/// Chunks are formatted this many at a time, which bounds the memory.
+const CHUNKS_AT_ONCE: usize = 32;
+
+/// A cell that a spreadsheet reads as it stands: quoted if need be, and never a formula.
+fn cell(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+        && text.parse::<f64>().is_err()
+        || text.starts_with(['\t', '\r']);
+    let text: Cow<str> = if is_formula { format!("'{text}").into() } else { text.into() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{}\"", text.replace('"', "\"\"")).into()
+    } else {
+        text
+    }
+}
+
+/// Rows of text as CSV.
+pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    rows.into_iter()
+        .map(|row| row.iter().map(|text| cell(text)).collect::<Vec<_>>().join(",") + "\n")
+        .collect()
+}
+
+/// A number in full, or an empty cell for none.
+pub(crate) fn number(value: impl Into<Option<f64>>) -> String {
+    value
+        .into()
+        .filter(|value| value.is_finite())
+        .map(|value| value.to_string())
+        .unwrap_or_default()
+}
+
+pub(crate) fn profile_csv(profile: &Profile) -> String {
+    let x_mm = |index: usize| (index as f64 * profile.spacing_um * 1e6).round() / 1e9;
+    let rows = profile
+        .heights_um
+        .iter()
+        .enumerate()
+        .map(|(index, &z)| format!("{},{}\n", x_mm(index), z as f32));
+    std::iter::once("x_mm,z_um\n".to_owned()).chain(rows).collect()
+}
+
+/// The columns of `trials.csv` after the status: all cases' drawn inputs, then their outputs.
+pub(super) struct Columns {
+    pub names: Vec<String>,
+}
+
+impl Columns {
+    pub(super) fn of(all: &[Trials]) -> Self {
+        let drawn = all
+            .iter()
+            .flat_map(|trials| &trials.case.sampler.inputs)
+            .map(|input| input.name.clone());
+        let outputs =
+            all.iter().flat_map(|trials| trials.case.outputs()).map(|output| output.column());
+        Self {
+            names: drawn.chain(outputs).collect::<indexmap::IndexSet<_>>().into_iter().collect(),
+        }
+    }
+
+    /// Where each column is in this case's chunks, if the case has it.
+    pub(super) fn sources(&self, trials: &Trials) -> Vec<Option<usize>> {
+        let outputs = trials.case.outputs().iter().map(|output| output.column());
+        let own: Vec<String> = outputs
+            .chain(trials.case.sampler.inputs.iter().map(|input| input.name.clone()))
+            .collect();
+        self.names.iter().map(|name| own.iter().position(|own| own == name)).collect()
+    }
+}
+
+pub(super) fn status_text(status: &Status) -> Cow<'static, str> {
+    match (&status.failure, status.chatters) {
+        (Some(reason), _) => format!("failed: {reason}").into(),
+        (None, true) => "chatter".into(),
+        (None, false) => "ok".into(),
+    }
+}
+
+pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
+    const NAME: &str = "trials.csv";
+    let columns = Columns::of(all);
+    let sources: Vec<_> = all.iter().map(|trials| columns.sources(trials)).collect();
+    let mut jobs = all
+        .iter()
+        .zip(&sources)
+        .flat_map(|(trials, sources)| trials.jobs().map(move |job| (trials, job, sources)));
+    folder.write_with(NAME, |file| {
+        let mut texts =
+            vec![format!("case,trial,status,{}\n", columns.names.join(",")).into_bytes()];
+        while !texts.is_empty() {
+            let next: Vec<_> = jobs.by_ref().take(CHUNKS_AT_ONCE).collect();
+            // One batch is written while the next is formatted.
+            let (written, formatted) = rayon::join(
+                || texts.iter().try_for_each(|text| file.write_all(text)),
+                || {
+                    next.par_iter()
+                        .map(|&(trials, job, sources)| rows(trials, job, sources))
+                        .collect::<Result<_>>()
+                },
+            );
+            written.map_err(Error::io("write", &folder.file(NAME)))?;
+            texts = formatted?;
+        }
+        Ok(())
+    })
+}
+
+fn rows(trials: &Trials, job: Job, sources: &[Option<usize>]) -> Result<Vec<u8>> {
+    let chunk = trials.ledger.get(job)?;
+    let mut text = Vec::with_capacity(job.count * (24 + 12 * sources.len()));
+    let (mut whole, mut float) = (itoa::Buffer::new(), ryu::Buffer::new());
+    for ((number, status), values) in job.numbers().zip(&chunk.statuses).zip(chunk.values.rows()) {
+        for index in [job.case as u64, number] {
+            text.extend_from_slice(whole.format(index).as_bytes());
+            text.push(b',');
+        }
+        text.extend_from_slice(cell(&status_text(status)).as_bytes());
+        for source in sources {
+            text.push(b',');
+            if let Some(&value) =
+                source.and_then(|source| values.get(source)).filter(|value| !value.is_nan())
+            {
+                text.extend_from_slice(float.format(value).as_bytes());
+            }
+        }
+        text.push(b'\n');
+    }
+    Ok(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_text_in_a_spreadsheet() {
+        let row = ["=1+1", "-2.5", "@x", "a,\"b\"", " +SUM(A1)", "plain"].map(String::from);
+        assert_eq!(csv([row.to_vec()]), "'=1+1,-2.5,'@x,\"a,\"\"b\"\"\",' +SUM(A1),plain\n");
+    }
+}

@@ -1,0 +1,264 @@
+//! The statistics of a run: the document that `summary.json` holds.
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::classical::Classical;
+use super::ledger::Trials;
+use super::sweep::Sweep;
+use crate::error::Result;
+use crate::stats::bounds::{Assurance, Sides};
+use crate::stats::sample::{Exceedance, Statistics};
+use crate::words::{counted, percent};
+
+/// The version of every JSON document that this release writes.
+pub(crate) const FORMAT: u32 = 1;
+
+/// Said with every result that rests on no measurement.
+pub(crate) const UNCALIBRATED: &str = "These bands hold the config's scatter and leave out model error; to add it, run `profilogram calibrate` on a few measured cuts.";
+
+/// Outputs are summarised side by side only while their values stay under this many.
+const VALUES_AT_ONCE: u64 = 20_000_000;
+
+/// What every JSON document starts with.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Preamble {
+    pub format: u32,
+    pub version: String,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+impl Preamble {
+    pub(crate) fn new(warnings: Vec<String>, notes: Vec<String>) -> Self {
+        Self { format: FORMAT, version: env!("CARGO_PKG_VERSION").to_owned(), warnings, notes }
+    }
+}
+
+/// The results of a run. It serialises to the document in `summary.json`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    #[serde(flatten)]
+    pub(crate) preamble: Preamble,
+    pub(crate) process: String,
+    pub(crate) cases: Vec<CaseSummary>,
+}
+
+/// The results of one case: a whole batch, or one point of a sweep.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct CaseSummary {
+    /// The swept values.
+    pub(crate) inputs: Map<String, Value>,
+    /// Why the case could not run.
+    pub(crate) error: Option<String>,
+    pub(crate) trials: u64,
+    pub(crate) failed_trials: u64,
+    pub(crate) first_failure: Option<Failure>,
+    pub(crate) chatter_share: f64,
+    /// The trial that the pictures and `profile.csv` show.
+    pub(crate) median_trial: Option<u64>,
+    /// The process's own blocks.
+    #[serde(flatten)]
+    pub(crate) blocks: Map<String, Value>,
+    pub(crate) outputs: IndexMap<String, Statistics>,
+    pub(crate) classical: Option<Classical>,
+    pub(crate) limits: IndexMap<String, Exceedance>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    pub trial: u64,
+    pub reason: String,
+}
+
+impl Summary {
+    /// One case, or one for each point of the sweep. The last swept key changes fastest.
+    pub fn cases(&self) -> &[CaseSummary] {
+        &self.cases
+    }
+
+    /// What the user should mend or mistrust.
+    pub fn warnings(&self) -> &[String] {
+        &self.preamble.warnings
+    }
+
+    /// Whether a summary that was read back has the cases, outputs and limits that it should.
+    pub(crate) fn fits(&self, sweep: &Sweep) -> bool {
+        let is_whole = |case: &CaseSummary| {
+            !case.outputs.is_empty()
+                && case.limits.keys().all(|name| case.outputs.contains_key(name))
+        };
+        self.cases.len() == sweep.points.len()
+            && sweep.cases().all(|(index, case)| {
+                is_whole(&self.cases[index]) && self.cases[index].trials <= case.batch.trials
+            })
+    }
+
+    pub(crate) fn of(sweep: &Sweep, all: &[Trials]) -> Result<Self> {
+        let largest = all.iter().map(|trials| trials.count).max().unwrap_or(1);
+        let mut cases = vec![CaseSummary::default(); sweep.points.len()];
+        // Large cases go one after the other, so that memory does not grow with the threads.
+        for group in all.chunks(if largest > 100_000 { 1 } else { all.len().max(1) }) {
+            let summaries: Vec<_> =
+                group.par_iter().map(|&trials| CaseSummary::of(trials)).collect::<Result<_>>()?;
+            group.iter().zip(summaries).for_each(|(trials, summary)| cases[trials.index] = summary);
+        }
+        for (case, point) in cases.iter_mut().zip(&sweep.points) {
+            let swept = sweep.config.sweep.iter().zip(&point.settings);
+            case.inputs = swept
+                .map(|(dimension, setting)| (dimension.slot.to_string(), setting.to_json()))
+                .collect();
+            case.error = point.case.as_ref().err().cloned();
+        }
+
+        let mut warnings = sweep.warnings();
+        warnings
+            .extend(sweep.gather(all.iter().map(|trials| cases[trials.index].warnings(trials))));
+        if let Some((index, failure)) = cases
+            .iter()
+            .enumerate()
+            .find_map(|(index, case)| Some((index, case.first_failure.as_ref()?)))
+        {
+            let failed = counted(cases.iter().map(|case| case.failed_trials).sum(), "trial");
+            warnings.push(format!("{failed} failed, and the statistics leave them out; the first is trial {} of case {index}: {}", failure.trial, failure.reason));
+        }
+        let mut notes =
+            sweep.gather(sweep.cases().map(|(_, case)| case.model.nominal().notes.clone()));
+        notes.push(UNCALIBRATED.to_owned());
+        Ok(Self {
+            preamble: Preamble::new(warnings, notes),
+            process: sweep.config.process.name.to_owned(),
+            cases,
+        })
+    }
+}
+
+impl CaseSummary {
+    /// The statistics of an output such as `"Ra"`.
+    pub fn output(&self, name: &str) -> Option<&Statistics> {
+        self.outputs.get(name)
+    }
+
+    /// How often an output such as `"Ra"` passes its limit, if it has one.
+    pub fn limit(&self, name: &str) -> Option<&Exceedance> {
+        self.limits.get(name)
+    }
+
+    /// The number of trials, with the failed ones.
+    pub fn trials(&self) -> u64 {
+        self.trials
+    }
+
+    /// The trials that have no outputs, and that the statistics leave out.
+    pub fn failed_trials(&self) -> u64 {
+        self.failed_trials
+    }
+
+    /// The share of trials whose own chatter margin is under 1.
+    pub fn chatter_share(&self) -> f64 {
+        self.chatter_share
+    }
+
+    /// Why the case could not run, if it could not.
+    pub fn error(&self) -> Option<&str> {
+        self.error.as_deref()
+    }
+
+    pub(crate) fn of(trials: Trials) -> Result<Self> {
+        let (case, batch) = (trials.case, trials.case.batch);
+        let assurance = (!batch.latin).then_some(batch.assurance);
+        let describe = |index: usize| -> Result<_> {
+            let values = trials.column(index)?;
+            let limit = case.limits.iter().find(|(limited, _)| *limited == index);
+            let exceedance = limit
+                .map(|&(_, upper)| Exceedance::of(&values, upper, assurance.map(|a| a.confidence)));
+            Ok((Statistics::of(values, case.outputs()[index].unit, assurance), exceedance))
+        };
+        let mut summary = Self {
+            trials: trials.count,
+            blocks: case.model.nominal().blocks.clone(),
+            ..Self::default()
+        };
+        let indices: Vec<usize> = (0..case.outputs().len()).collect();
+        for group in indices.chunks((VALUES_AT_ONCE / trials.count.max(1)).max(1) as usize) {
+            let described: Vec<_> =
+                group.par_iter().map(|&index| describe(index)).collect::<Result<_>>()?;
+            for (&index, (statistics, exceedance)) in group.iter().zip(described) {
+                let name = case.outputs()[index].name;
+                summary.outputs.insert(name.to_owned(), statistics);
+                summary.limits.extend(exceedance.map(|exceedance| (name.to_owned(), exceedance)));
+            }
+        }
+        summary.count_statuses(trials)?;
+        summary.classical = Classical::of(trials, |index| summary.outputs[index].mean)?;
+        if let Some(median) = summary.outputs[0].median {
+            let distances =
+                trials.column(0)?.into_iter().map(|value| (f64::from(value) - median).abs());
+            summary.median_trial =
+                (0..).zip(distances).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(number, _)| number);
+        }
+        Ok(summary)
+    }
+
+    fn count_statuses(&mut self, trials: Trials) -> Result<()> {
+        let mut chattering = 0u64;
+        for job in trials.jobs() {
+            for (trial, status) in job.numbers().zip(trials.ledger.statuses(job)?) {
+                chattering += u64::from(status.chatters);
+                if let Some(reason) = status.failure {
+                    self.failed_trials += 1;
+                    self.first_failure.get_or_insert(Failure { trial, reason });
+                }
+            }
+        }
+        self.chatter_share = chattering as f64 / trials.count as f64;
+        Ok(())
+    }
+
+    /// Whether the trials show that every limit is met by `coverage` of all parts.
+    pub(crate) fn meets_limits(&self, coverage: f64) -> bool {
+        self.error.is_none() && self.limits.values().all(|limit| limit.is_met(coverage))
+    }
+
+    fn warnings(&self, trials: &Trials) -> Vec<String> {
+        let (batch, mut warnings) = (trials.case.batch, Vec::new());
+        let (valid, Assurance { confidence, coverage }) =
+            (self.trials - self.failed_trials, batch.assurance);
+        let nominally_steady =
+            trials.case.model.nominal().chatter_margin.is_some_and(|margin| margin >= 1.0);
+        if self.chatter_share > 0.0 && nominally_steady {
+            warnings.push("the nominal cut is steady, but some trials chatter".to_owned());
+        }
+        if batch.latin {
+            warnings.push("a Latin hypercube's trials are not independent, so the Student, Wilks, Irwin and Clopper–Pearson bounds are withheld".to_owned());
+        } else if self.outputs[0].wilks.is_none() {
+            let [two, one] =
+                [Sides::Two, Sides::One].map(|sides| batch.assurance.wilks_minimum(sides));
+            warnings.push(format!("a Wilks bound on {} of parts at {} confidence takes {two} trials, or {one} for one side", percent(coverage), percent(confidence)));
+        }
+        let undefined: Vec<_> = self
+            .outputs
+            .iter()
+            .filter(|(_, output)| output.count < valid)
+            .map(|(name, _)| name)
+            .collect();
+        if !undefined.is_empty() {
+            let names = crate::words::listed(undefined, "and");
+            warnings.push(format!("some profiles have too few peaks or too little height to define {names}, whose statistics leave them out"));
+        }
+        if let Some((index, share)) = batch.precision
+            && self.outputs[index]
+                .student_mean
+                .is_none_or(|[low, high]| high - low > share * (low + high).abs())
+        {
+            warnings.push(format!(
+                "the mean {} is not yet known to {}; raise `batch.trials`, its cap",
+                trials.case.outputs()[index].name,
+                percent(share)
+            ));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,116 @@
+//! Numbers and names as people read them.
+
+/// Four significant digits, without an exponent where that reads well. A dash for no number.
+pub(crate) fn figure(value: impl Into<Option<f64>>) -> String {
+    with_digits(value.into().unwrap_or(f64::NAN), 4)
+}
+
+pub(crate) fn with_digits(value: f64, digits: usize) -> String {
+    if !value.is_finite() {
+        return if value == f64::INFINITY { "∞" } else { "–" }.to_owned();
+    }
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    let magnitude = crate::numeric::round_significant(value, digits).abs().log10().floor() as i32;
+    match magnitude {
+        -4..=6 => format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize),
+        _ => format!("{value:.*e}", digits.min(3) - 1),
+    }
+}
+
+/// A setting as one would type it: up to six digits, without trailing zeros.
+pub(crate) fn plain(value: f64) -> String {
+    let rounded = crate::numeric::round_significant(value, 6);
+    if rounded == 0.0 || (1e-5..1e10).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// A share in per cent, with enough digits that it never rounds to none or to all.
+pub(crate) fn percent(share: f64) -> String {
+    let (value, from_end) = (100.0 * share, 100.0 * share.min(1.0 - share));
+    let decimals =
+        if from_end > 0.0 { (1.0 - from_end.log10().floor()).clamp(1.0, 8.0) } else { 0.0 };
+    let text = format!("{value:.*}", decimals as usize);
+    let text =
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    format!("{text} %")
+}
+
+/// Both ends of an interval, with as many digits as it takes to tell them apart.
+pub(crate) fn interval(ends: impl Into<Option<[f64; 2]>>) -> String {
+    let Some([low, high]) = ends.into() else { return "–".to_owned() };
+    let differ = |&digits: &usize| with_digits(low, digits) != with_digits(high, digits);
+    let digits = (4..=6).find(differ).unwrap_or(4);
+    format!("{} to {}", with_digits(low, digits), with_digits(high, digits))
+}
+
+/// A name with its unit, for an axis or a column.
+pub(crate) fn with_unit(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") }
+}
+
+/// "1 trial", "2 trials".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a, b or c".
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>, conjunction: &str) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+/// "; did you mean `x`?" for the candidate nearest to a mistyped name, or nothing.
+pub(crate) fn suggestion(
+    typed: &str,
+    candidates: impl IntoIterator<Item = impl AsRef<str>>,
+) -> String {
+    let typed: String = typed.to_lowercase().chars().take(100).collect();
+    let last_part = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
+    let likeness = |name: &str| {
+        let name = name.to_lowercase();
+        // A key in the wrong table, or one without its unit, is as good a clue as a slip of the hand.
+        let bonus = f64::from(last_part(&name).starts_with(&last_part(&typed))) / 2.0;
+        strsim::normalized_damerau_levenshtein(&typed, &name) + bonus
+    };
+    let scored = candidates.into_iter().map(|name| (likeness(name.as_ref()), name));
+    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, name)) if likeness >= 0.5 => format!("; did you mean `{}`?", name.as_ref()),
+        _ => String::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_as_people_write_them() {
+        assert_eq!(
+            [0.41254, 99.9996, 12345.6, -2.5e-7, f64::NAN].map(figure),
+            ["0.4125", "100.0", "12346", "-2.50e-7", "–"]
+        );
+        assert_eq!([0.1 + 0.2, 2e6].map(plain), ["0.3", "2000000"]);
+        assert_eq!(
+            [0.0, 0.00037, 0.95, 0.99996, 1.0].map(percent),
+            ["0 %", "0.037 %", "95 %", "99.996 %", "100 %"]
+        );
+        assert_eq!(interval([0.41251, 0.41254]), "0.41251 to 0.41254");
+    }
+
+    #[test]
+    fn suggests_only_near_names() {
+        let keys = ["cut.feed_mm", "cut.depth_mm", "tool.nose_radius_mm"];
+        for typed in ["cut.fed_mm", "cut.feed", "tool.feed_mm", "CUT.Feed_mm"] {
+            assert_eq!(suggestion(typed, keys), "; did you mean `cut.feed_mm`?");
+        }
+        assert_eq!(suggestion("banana", keys), "");
+    }
+}
