@@ -42,9 +42,7 @@ pub use study::summary::{CaseSummary, Summary};
 ///
 /// It writes no files, and keeps about 80 bytes a trial in memory until it returns.
 pub fn run(config: &Config) -> Result<Summary> {
-    let (sweep, ledger) =
-        (study::sweep::Sweep::prepare(config)?, study::ledger::InMemory::default());
-    Summary::of(&sweep, &study::batch::run_all(&sweep, &ledger, &study::batch::unwatched)?)
+    study::sweep::Sweep::prepare(config)?.summarise_in_memory()
 }
 
 /// For this package's own binary and benchmarks. It is no part of the API, and may change.

@@ -9,6 +9,7 @@ use crate::config::{Config, keys};
 use crate::error::{Error, Result};
 use crate::report::Page;
 use crate::store::folder::{Folder, Reuse};
+use crate::store::journal::CONFIG;
 
 pub(super) const SUMMARY: &str = "summary.json";
 
@@ -96,6 +97,12 @@ impl OutputFlags {
             }
             None => Folder::numbered(name),
         }
+    }
+
+    /// As [`Self::folder`], with the resolved config stored in it.
+    pub(super) fn folder_for(&self, config: &Config) -> Result<Folder> {
+        let folder = self.folder(&config.name())?;
+        folder.write(CONFIG, config.to_toml()).map(|()| folder)
     }
 }
 

@@ -7,10 +7,13 @@ mod flags;
 mod init;
 mod measure;
 mod merge;
+mod optimize;
 mod predict;
 mod results;
 mod run;
+mod sensitivity;
 mod slurm;
+mod stability;
 
 use std::process::ExitCode;
 
@@ -45,6 +48,12 @@ enum Command {
     Init(init::Args),
     /// Evaluate measured profiles
     Measure(measure::Args),
+    /// Rank the causes of scatter
+    Sensitivity(sensitivity::Args),
+    /// Find the fastest cut that meets the limits
+    Optimize(optimize::Args),
+    /// Chart the chatter margin
+    Stability(stability::Args),
     /// Fit the model to measured cuts
     Calibrate(calibrate::Args),
     /// Predict each row of a table of cuts, with a band
@@ -92,6 +101,9 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             Command::Check(args) => check::run(args),
             Command::Init(args) => init::run(args),
             Command::Measure(args) => measure::run(args),
+            Command::Sensitivity(args) => sensitivity::run(args),
+            Command::Optimize(args) => optimize::run(args),
+            Command::Stability(args) => stability::run(args),
             Command::Calibrate(args) => calibrate::run(args),
             Command::Predict(args) => predict::run(args),
             Command::Slurm(args) => slurm::run(args),

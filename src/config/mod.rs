@@ -109,6 +109,14 @@ impl Dimension {
         }
     }
 
+    /// The value at a share of a range, in even ratios if it is positive, to four digits.
+    pub(crate) fn at_share(&self, share: f64) -> Setting {
+        let Span::Range { from, to, .. } = self.span else { return self.settings().swap_remove(0) };
+        let value =
+            if from > 0.0 { from * (to / from).powf(share) } else { from + (to - from) * share };
+        Setting::number(crate::numeric::round_significant(value, 4).clamp(from, to))
+    }
+
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
         self.place.error(message).into()
     }
@@ -199,6 +207,21 @@ impl Config {
         let firsts: Vec<_> =
             open.map(|dimension| (dimension, dimension.settings().swap_remove(0))).collect();
         self.at(firsts.iter().map(|(dimension, setting)| (*dimension, setting)))
+    }
+
+    /// This config as one plain batch.
+    pub(crate) fn without_studies(&self) -> Self {
+        Self {
+            sweep: Arc::default(),
+            optimize: Arc::default(),
+            stability: Arc::default(),
+            ..self.clone()
+        }
+    }
+
+    /// A warning for a command that runs no sweep, if the config has one.
+    pub(crate) fn unused_sweep(&self) -> Option<String> {
+        (!self.sweep.is_empty()).then(|| "[sweep] is for `run`, and is passed over here".to_owned())
     }
 
     /// Every key that this config may have.

@@ -30,8 +30,18 @@ pub(crate) fn root_between(
 }
 
 /// The point where `holds` turns from true, at `inside`, to false, at `outside`.
-pub(crate) fn bisect(mut holds: impl FnMut(f64) -> bool, mut inside: f64, mut outside: f64) -> f64 {
-    for _ in 0..60 {
+pub(crate) fn bisect(holds: impl FnMut(f64) -> bool, inside: f64, outside: f64) -> f64 {
+    halve(inside, outside, 60, holds)
+}
+
+/// As [`bisect`], for a costly test: the last point that holds after so many halvings.
+pub(crate) fn halve(
+    mut inside: f64,
+    mut outside: f64,
+    times: usize,
+    mut holds: impl FnMut(f64) -> bool,
+) -> f64 {
+    for _ in 0..times {
         let middle = 0.5 * (inside + outside);
         *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
     }

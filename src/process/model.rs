@@ -27,6 +27,11 @@ pub(crate) trait Model: Send + Sync {
     /// Runs one trial again, and keeps what there is to see.
     fn exhibit(&self, trial: &Trial) -> Result<Exhibit, Invalid>;
 
+    /// The chatter margin at other inputs, for a model whose nominal cut has one.
+    fn chatter_margin(&self, _inputs: Inputs) -> Option<f64> {
+        None
+    }
+
     /// Warnings for a study that varies these inputs.
     fn cautions(&self, _varied: &[Slot]) -> Vec<String> {
         Vec::new()
@@ -100,6 +105,8 @@ pub(crate) struct Nominal {
     pub duration: Option<(f64, &'static str)>,
     /// Under 1 the cut chatters; `None` for a process that cannot.
     pub chatter_margin: Option<f64>,
+    /// The keys and ranges over which to chart that margin, unless the config says otherwise.
+    pub stability_axes: Vec<(Slot, f64, f64)>,
     /// Whether trials differ even at the same inputs.
     pub noisy: bool,
     /// Roughly the microseconds that a trial takes, from a count of its work.

@@ -15,6 +15,17 @@ const RESAMPLES: usize = 400;
 /// Rows are summed into at most this many groups, which the bootstrap then draws from.
 const GROUPS: usize = 1000;
 
+/// One coordinate of a row's two points, strictly between 0 and 1.
+///
+/// The rows form an Owen-scrambled Sobol sequence. It fills the space more evenly than independent
+/// draws, which the bootstrap assumes, so the intervals err on the wide side.
+pub(crate) fn point(seed: Seed, row: u64, coordinate: usize) -> f64 {
+    // The generator has 2¹⁶ points in 256 dimensions. Past either, it is scrambled anew.
+    let scramble = seed.nth(row >> 16).nth(coordinate as u64 >> 8).bits() as u32;
+    f64::from(sobol_burley::sample(row as u32 & 0xffff, coordinate as u32 & 0xff, scramble))
+        + 2f64.powi(-25)
+}
+
 /// One factor's shares of an output's variance.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Index {
@@ -93,10 +104,10 @@ mod tests {
     #[test]
     fn ishigami_function() {
         let f = |x: [f64; 4]| x[0].sin() * (1.0 + 0.1 * x[2].powi(4)) + 7.0 * x[1].sin().powi(2);
-        let mut random = Seed::new(1).generator();
-        let mut design = Array2::zeros((20_000, 6));
-        for mut row in design.rows_mut() {
-            let [a, b] = [(); 2].map(|()| [(); 4].map(|()| random.random_range(-PI..PI)));
+        let mut design = Array2::zeros((4000, 6));
+        for (number, mut row) in (0..).zip(design.rows_mut()) {
+            let at = |coordinate| PI * (2.0 * point(Seed::new(1), number, coordinate) - 1.0);
+            let [a, b] = [0, 1].map(|side| [0, 1, 2, 3].map(|factor| at(2 * factor + side)));
             (row[0], row[1]) = (f(a), f(b));
             for factor in 0..4 {
                 row[2 + factor] = f(std::array::from_fn(|i| if i == factor { b[i] } else { a[i] }));

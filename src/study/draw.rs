@@ -17,7 +17,7 @@ pub(crate) struct RandomInput {
     pub slot: Slot,
     /// The key, which also names its stream.
     pub name: String,
-    distribution: Distribution,
+    pub distribution: Distribution,
 }
 
 /// A case's random inputs, joined by a Gaussian copula where they are correlated.

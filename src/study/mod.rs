@@ -7,5 +7,8 @@ mod classical;
 mod draw;
 pub(crate) mod inspection;
 pub(crate) mod ledger;
+pub(crate) mod optimize;
+pub(crate) mod sensitivity;
+pub(crate) mod stability;
 pub(crate) mod summary;
 pub(crate) mod sweep;

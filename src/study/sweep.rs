@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::batch::{run_all, unwatched};
 use super::case::Case;
+use super::ledger::InMemory;
+use super::summary::Summary;
 use crate::config::keys::MOST_TRIALS;
 use crate::config::{Config, Dimension, Setting};
 use crate::error::{Error, Result};
@@ -92,6 +95,11 @@ impl Sweep {
     /// The trials of all cases, or their caps.
     pub(crate) fn trials(&self) -> u64 {
         self.cases().map(|(_, case)| case.batch.trials).sum()
+    }
+
+    /// Runs every case, and keeps nothing but the statistics.
+    pub(crate) fn summarise_in_memory(&self) -> Result<Summary> {
+        Summary::of(self, &run_all(self, &InMemory::default(), &unwatched)?)
     }
 
     /// What the config alone shows to be doubtful.

@@ -30,9 +30,10 @@ impl Turning {
         }
         self.describe_time(inputs, &mut nominal);
         self.measurement.describe(&mut nominal);
-        let revolutions = self.pass_count(&self.setup);
+        let revolutions = self.course.passes;
         nominal.cost_us += 0.03 * revolutions as f64;
         nominal.cost_us += self
+            .course
             .plan
             .map_or(0.0, |plan| 5e-4 * (plan.steps * (plan.settling + revolutions)) as f64);
         nominal
@@ -104,6 +105,19 @@ impl Turning {
         });
         nominal.blocks.insert("dynamics".to_owned(), block);
         nominal.chatter_margin = Some(margin);
+        let rpm = 60.0 / lathe.period_s;
+        // A fixed force says nothing of other depths, so the position takes the depth's place.
+        let over_depth = (!lathe.force_is_given).then(|| {
+            ((&DEPTH).into(), self.setup.depth_mm / 20.0, (4.0 * self.setup.depth_mm).min(100.0))
+        });
+        let over_position =
+            frame.workpiece.map(|(beam, _)| ((&POSITION).into(), 0.0, 1e3 * beam.length_m));
+        nominal.stability_axes.push((
+            (&RPM).into(),
+            (0.7 * rpm).floor().max(1.0),
+            (1.5 * rpm).ceil(),
+        ));
+        nominal.stability_axes.extend(over_depth.or(over_position));
         nominal.indicators.extend([
             Indicator {
                 column: "diameter_error_um",

@@ -1,5 +1,6 @@
 //! Turning and boring: a lathe's vibration, and the marks that the tool leaves.
 
+mod course;
 mod description;
 mod exhibit;
 mod keys;
@@ -10,11 +11,13 @@ mod surface;
 mod tooling;
 mod trials;
 
+use std::borrow::Cow;
+
 use ndarray::ArrayViewMut2;
 
+use self::course::Course;
 use self::lathe::Lathe;
 use self::setup::{Operation, Setup};
-use self::trials::Plan;
 use super::measurement::{self, Measurement};
 use super::{
     Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Slot, Status, Trial, templates,
@@ -57,8 +60,7 @@ struct Turning {
     setup: Setup,
     /// The nominal lathe's modes, which serve every trial whose structure is the same.
     structure: Structure,
-    /// How the nominal cut is stepped; `None` on a rigid lathe.
-    plan: Option<Plan>,
+    course: Course,
     measurement: Measurement,
     outputs: Vec<Output>,
     nominal: Nominal,
@@ -71,17 +73,19 @@ impl Turning {
         let structure = setup.lathe.as_ref().map(Lathe::structure).unwrap_or_default();
         let mut outputs = measurement.outputs();
         outputs.extend(setup.lathe.iter().flat_map(|_| [VIBRATION, RUNOUT]));
-        let mut model = Self {
-            setup,
-            structure,
-            plan: None,
-            measurement,
-            outputs,
-            nominal: Nominal::default(),
-        };
-        model.plan = model.plan_for(&model.setup, &model.structure)?.map(|(plan, _)| plan);
+        let course = Course::new(&setup, &structure, measurement.layout, None)?;
+        let mut model =
+            Self { setup, structure, course, measurement, outputs, nominal: Nominal::default() };
         model.nominal = model.describe(inputs);
         Ok(Box::new(model))
+    }
+
+    /// A lathe's modes, solved anew only if they differ from the nominal ones.
+    fn structure_of(&self, lathe: &Lathe) -> Cow<'_, Structure> {
+        match self.setup.lathe.as_ref().is_some_and(|nominal| nominal.frame == lathe.frame) {
+            true => Cow::Borrowed(&self.structure),
+            false => Cow::Owned(lathe.structure()),
+        }
     }
 }
 
@@ -104,6 +108,11 @@ impl Model for Turning {
 
     fn exhibit(&self, trial: &Trial) -> Result<Exhibit, Invalid> {
         self.show(trial)
+    }
+
+    fn chatter_margin(&self, inputs: Inputs) -> Option<f64> {
+        let lathe = Setup::read(self.setup.operation, inputs).ok()?.lathe?;
+        Some(lathe.cutting_on(&self.structure_of(&lathe)).margin())
     }
 
     fn cautions(&self, varied: &[Slot]) -> Vec<String> {

@@ -1,12 +1,12 @@
 //! One trial's surface: where each pass stands, and the profile that the passes leave.
 
 use std::f64::consts::TAU;
-use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 use rand::RngExt;
 
 use super::setup::Setup;
+use super::trials::Ready;
 use crate::mechanics::envelope::{Cutter, EdgeRoughness, Pass};
 use crate::mechanics::texture::Texture;
 use crate::metrology::Layout;
@@ -33,33 +33,21 @@ pub(super) struct Surface {
 }
 
 impl Surface {
-    /// Pass 0 runs through the start of the evaluation length. A spare one before the trace
-    /// covers its start at other angles, where the helix has moved on.
-    pub(super) fn pass_numbers(setup: &Setup, layout: Layout) -> RangeInclusive<i64> {
-        let passes = |samples: usize| {
-            (samples as f64 * layout.spacing_um / (1e3 * setup.feed_mm)).ceil() as i64
-        };
-        -passes(layout.start) - 1..=passes(layout.points - layout.start)
-    }
-
-    pub(super) fn pass_count(&self) -> usize {
-        self.still.len()
-    }
-
     pub(super) fn heights_um(&self) -> impl Iterator<Item = f64> + Clone {
         self.passes.iter().map(|pass| pass.height_um)
     }
 
     /// Draws the errors of each pass, and the phases of the harmonics.
-    pub(super) fn draw(&mut self, setup: &Setup, noise: Option<Seed>, layout: Layout) {
-        (self.noise, self.spacing_um) = (noise, layout.spacing_um);
-        let x_um =
-            |number| layout.start as f64 * layout.spacing_um + 1e3 * setup.feed_mm * number as f64;
+    pub(super) fn draw(&mut self, ready: &Ready, layout: Layout) {
+        let Ready { setup, course, noise, .. } = ready;
+        (self.noise, self.spacing_um) = (*noise, layout.spacing_um);
+        let x_um = |number| {
+            layout.start as f64 * layout.spacing_um
+                + 1e3 * setup.feed_mm * (number as f64 - course.before as f64)
+        };
         self.still.clear();
-        self.still.extend(
-            Self::pass_numbers(setup, layout)
-                .map(|number| Pass { x_um: x_um(number), height_um: 0.0 }),
-        );
+        self.still
+            .extend((0..course.passes).map(|number| Pass { x_um: x_um(number), height_um: 0.0 }));
         self.phases.clear();
         let Some(noise) = noise else { return };
 

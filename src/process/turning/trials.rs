@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 use super::Turning;
-use super::keys::{FEED, RPM};
+use super::course::{Course, Plan};
+use super::keys::RPM;
 use super::setup::Setup;
 use super::surface::Surface;
 use crate::mechanics::stepper::{Excitation, Motion, Stepper};
@@ -18,111 +19,30 @@ use crate::process::measurement::Measurement;
 use crate::process::{Invalid, Status, Trial};
 use crate::stats::mean_and_sd;
 
-const MOST_PASSES: usize = 100_000;
-const MOST_STEPS_PER_REVOLUTION: f64 = 1e6;
-const MOST_STEPS_PER_TRIAL: f64 = 1e8;
 /// A displacement past this has left the range where a linear structure means anything.
 const RUNAWAY_UM: f32 = 1e4;
 
-/// How a trial is stepped. Trials with the same plan can share a vector.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Plan {
-    pub steps: usize,
-    /// Revolutions before the first pass of the trace.
-    pub settling: usize,
-    pub noisy: bool,
-}
-
 /// A trial whose draws are valid.
-#[derive(Clone)]
 pub(super) struct Ready<'a> {
     pub setup: Cow<'a, Setup>,
     pub structure: Cow<'a, Structure>,
-    pub plan: Option<Plan>,
-    pub chatters: bool,
+    pub course: Course,
     pub noise: Option<Seed>,
 }
 
 impl Turning {
-    /// The revolutions that one trace takes.
-    pub(super) fn pass_count(&self, setup: &Setup) -> usize {
-        Surface::pass_numbers(setup, self.measurement.layout).size_hint().0
-    }
-
-    /// The plan for a flexible lathe, and whether the cut chatters.
-    pub(super) fn plan_for(
-        &self,
-        setup: &Setup,
-        structure: &Structure,
-    ) -> Result<Option<(Plan, bool)>, Invalid> {
-        let passes = self.pass_count(setup);
-        if passes > MOST_PASSES {
-            return Err(Invalid::new(
-                &FEED,
-                format!(
-                    "`{}` puts {passes} passes in one trace; the limit is {MOST_PASSES}",
-                    FEED.name
-                ),
-            ));
-        }
-        let Some(lathe) = &setup.lathe else { return Ok(None) };
-        let cut = lathe.cutting_on(structure);
-        let least = cut.least_margin();
-        // The cheap bound clears the plainly steady cuts.
-        let margin = if least > 2.0 { least } else { cut.margin() };
-        let motion = Motion::new(cut, lathe.excitation);
-
-        // Trials keep the nominal step unless it is much too long for them. So they share vectors,
-        // and a small change of an input leaves the noise in place.
-        let needed = motion.steps_needed();
-        let steps = match self.plan {
-            Some(nominal) => {
-                nominal.steps as f64
-                    * 1.5f64.powf((0.8 * needed / nominal.steps as f64).log(1.5).ceil().max(0.0))
-            }
-            None => needed * lathe.step_refinement,
-        };
-        let settling = 2f64.powf(motion.settling_needed(margin).log2().ceil());
-        let total = steps * (settling + passes as f64);
-        if steps > MOST_STEPS_PER_REVOLUTION || total > MOST_STEPS_PER_TRIAL {
-            let message = format!(
-                "a trial would take {total:.1e} time steps, {steps:.1e} per revolution; the limits are {MOST_STEPS_PER_TRIAL:e} and \
-                 {MOST_STEPS_PER_REVOLUTION:e}. Raise `{}` or `{}`, or shorten the trace",
-                RPM.name, FEED.name
-            );
-            return Err(Invalid::new(&RPM, message));
-        }
-        let plan = Plan {
-            steps: (steps as usize).next_multiple_of(2),
-            settling: settling as usize,
-            noisy: motion.is_noisy(),
-        };
-        Ok(Some((plan, margin < 1.0)))
-    }
-
     pub(super) fn ready(&self, trial: &Trial) -> Result<Ready<'_>, Invalid> {
-        let mut ready = Ready {
-            setup: Cow::Borrowed(&self.setup),
-            structure: Cow::Borrowed(&self.structure),
-            plan: self.plan,
-            chatters: self.nominal.chatter_margin.is_some_and(|margin| margin < 1.0),
-            noise: trial.noise,
-        };
+        let (mut setup, mut structure) =
+            (Cow::Borrowed(&self.setup), Cow::Borrowed(&self.structure));
+        let mut course = self.course;
         if !trial.inputs.is_nominal() {
-            let setup = Setup::read(self.setup.operation, trial.inputs)?;
-            if let (Some(own), Some(nominal)) = (&setup.lathe, &self.setup.lathe)
-                && own.frame != nominal.frame
-            {
-                ready.structure = Cow::Owned(own.structure());
-            }
-            let planned = self.plan_for(&setup, &ready.structure)?;
-            (ready.plan, ready.chatters) =
-                (planned.map(|(plan, _)| plan), planned.is_some_and(|(_, chatters)| chatters));
-            ready.setup = Cow::Owned(setup);
+            setup = Cow::Owned(Setup::read(self.setup.operation, trial.inputs)?);
+            structure = setup.lathe.as_ref().map_or(structure, |lathe| self.structure_of(lathe));
+            course = Course::new(&setup, &structure, self.measurement.layout, self.course.plan)?;
         }
-        ready.plan =
-            ready.plan.map(|plan| Plan { noisy: plan.noisy && trial.noise.is_some(), ..plan });
-        Ok(ready)
+        course.plan =
+            course.plan.map(|plan| Plan { noisy: plan.noisy && trial.noise.is_some(), ..plan });
+        Ok(Ready { setup, structure, course, noise: trial.noise })
     }
 
     pub(super) fn run(&self, trials: &[Trial], mut values: ArrayViewMut2<f32>) -> Vec<Status> {
@@ -135,7 +55,7 @@ impl Turning {
             }
         }
         let mut order: Vec<&(usize, Ready)> = queue.iter().collect();
-        order.sort_by_key(|(_, ready)| ready.plan);
+        order.sort_by_key(|(_, ready)| ready.course.plan);
 
         let mut bench = Bench {
             measurement: &self.measurement,
@@ -144,8 +64,9 @@ impl Turning {
             marks: Vec::new(),
             first_turn: Vec::new(),
         };
-        for block in
-            order.chunk_by(|a, b| a.1.plan == b.1.plan).flat_map(|alike| alike.chunks(LANES))
+        for block in order
+            .chunk_by(|a, b| a.1.course.plan == b.1.course.plan)
+            .flat_map(|alike| alike.chunks(LANES))
         {
             bench.marks.clear();
             let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
@@ -158,7 +79,7 @@ impl Turning {
             for (lane, (row, ready)) in block.iter().enumerate() {
                 let failure = bench.finish(ready, lane, values.row_mut(*row)).err();
                 statuses[*row] = Status {
-                    chatters: ready.chatters,
+                    chatters: ready.course.chatters,
                     failure: failure.map(|invalid| invalid.message),
                 };
             }
@@ -168,7 +89,7 @@ impl Turning {
 
     /// Steps trials that share a plan, and hands over each revolution of their traces.
     pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(&[Lanes])) {
-        let Some(plan) = block[0].plan else { return };
+        let Some(plan) = block[0].course.plan else { return };
         let motions = block.iter().filter_map(|ready| {
             let lathe = ready.setup.lathe.as_ref()?;
             let force_cv = if plan.noisy { lathe.excitation.force_cv } else { 0.0 };
@@ -190,8 +111,7 @@ impl Turning {
             stepper.revolve(number, noise.as_mut());
         }
         let mut noise = stream("force");
-        for number in 0..block.iter().map(|ready| self.pass_count(&ready.setup)).max().unwrap_or(0)
-        {
+        for number in 0..block.iter().map(|ready| ready.course.passes).max().unwrap_or(0) {
             each_revolution(stepper.revolve(number as i64, noise.as_mut()));
         }
     }
@@ -216,15 +136,15 @@ impl Bench<'_> {
         mut row: ArrayViewMut1<f32>,
     ) -> Result<(), Invalid> {
         let (surface, gauge) = (&mut self.surface, &mut self.gauge);
-        surface.draw(&ready.setup, ready.noise, gauge.layout());
-        let marks = self.marks.iter().take(surface.pass_count()).map(|mark| mark.0[lane]);
+        surface.draw(ready, gauge.layout());
+        let marks = self.marks.iter().take(ready.course.passes).map(|mark| mark.0[lane]);
         if !marks.clone().all(|u| u.abs() < RUNAWAY_UM) {
             return Err(Invalid::new(&RPM, "the vibration grew past 10 mm"));
         }
         surface.place_passes(&ready.setup, 0.0, marks);
         surface.cut(&ready.setup, 0, gauge.trace_mut())?;
         let filled = self.measurement.evaluate(gauge, &mut row);
-        if ready.plan.is_some() {
+        if ready.course.plan.is_some() {
             row[filled] = mean_and_sd(surface.heights_um()).1 as f32;
             row[filled + 1] = peak_to_peak(surface.with_harmonics(
                 &ready.setup,

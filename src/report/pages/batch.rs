@@ -110,14 +110,14 @@ pub(super) fn verdict(
         Some([_, high]) if high <= allowed => (
             Tone::Good,
             format!(
-                "The cut meets {subject}: at most {} of parts are over it, at {sure} confidence.",
+                "As simulated, the cut meets {subject}: at most {} of parts are over it, at {sure} confidence.",
                 percent(high)
             ),
         ),
         Some([low, high]) if low > allowed => (
             Tone::Bad,
             format!(
-                "The cut fails {subject}: {share} of parts are over it ({} to {}).",
+                "As simulated, the cut fails {subject}: {share} of parts are over it ({} to {}).",
                 percent(low),
                 percent(high)
             ),

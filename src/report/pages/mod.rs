@@ -3,7 +3,10 @@
 pub(crate) mod batch;
 pub(crate) mod calibration;
 pub(crate) mod measure;
+pub(crate) mod optimize;
 mod scatter;
+pub(crate) mod sensitivity;
+pub(crate) mod stability;
 pub(crate) mod sweep;
 mod sweep_plots;
 
@@ -23,4 +26,21 @@ impl Page {
             ..Self::default()
         }
     }
+}
+
+/// A value from a JSON document, as one would type it.
+fn value_in_words(value: &serde_json::Value) -> String {
+    value
+        .as_f64()
+        .map(crate::words::plain)
+        .or(value.as_str().map(str::to_owned))
+        .unwrap_or("–".to_owned())
+}
+
+/// "a = 1 and b = 2".
+fn settings_in_words(inputs: &serde_json::Map<String, serde_json::Value>) -> String {
+    crate::words::listed(
+        inputs.iter().map(|(key, value)| format!("{key} = {}", value_in_words(value))),
+        "and",
+    )
 }

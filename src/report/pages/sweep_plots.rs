@@ -47,6 +47,13 @@ impl Ruler {
         }
     }
 
+    /// Where `value` lies, if the positions stand for the rising `values`.
+    pub(super) fn position_of(&self, values: &[f64], value: f64) -> f64 {
+        let after = values.partition_point(|&tick| tick < value).clamp(1, values.len() - 1);
+        let share = (value - values[after - 1]) / (values[after] - values[after - 1]);
+        self.positions[after - 1] + share * (self.positions[after] - self.positions[after - 1])
+    }
+
     /// For a map, whose cells are all of one size.
     pub(super) fn even(dimension: &Dimension) -> Self {
         let Self { axis, positions } = Self::of(dimension);

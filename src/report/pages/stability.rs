@@ -1,0 +1,142 @@
+//! The report on chatter: a lobe chart with the configured cut marked.
+
+use ndarray::Array2;
+
+use super::sweep_plots::Ruler;
+use super::{settings_in_words, value_in_words};
+use crate::config::Config;
+use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
+use crate::report::{Page, Section, Table, Tone};
+use crate::store::tables::{csv, number};
+use crate::study::stability::{Lobes, Spot, Stability};
+use crate::words::with_digits;
+
+/// A margin under this is within the usual doubt about damping and force.
+const THIN_MARGIN: f64 = 1.5;
+/// The chart's colours stop here, so that they can show what happens near 1.
+const LARGEST_SHOWN: f64 = 30.0;
+
+pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
+    let mut page =
+        Page::about(config, format!("stability · {}", config.process.name), &result.preamble);
+    let margin = result.configured.chatter_margin;
+    let (factor, at) = (with_digits(margin, 3), settings_in_words(&result.configured.inputs));
+    let (tone, sentence) = match margin {
+        ..1.0 => (
+            Tone::Bad,
+            format!("The cut chatters at {at}: its margin is {factor}, and needs to be over 1."),
+        ),
+        ..THIN_MARGIN => (
+            Tone::Doubtful,
+            format!(
+                "The cut is barely steady at {at}: {factor} times its force would make it chatter."
+            ),
+        ),
+        f64::INFINITY => (Tone::Good, format!("The cut is steady at {at}, under any force.")),
+        _ => (
+            Tone::Good,
+            format!(
+                "The cut is steady at {at}: it would take {factor} times its force to chatter."
+            ),
+        ),
+    };
+    (page.tone, page.answer) = (tone, vec![sentence]);
+    let known: Vec<f64> =
+        result.chatter_margin.iter().flatten().copied().filter(|margin| !margin.is_nan()).collect();
+    page.answer.push(match known.iter().filter(|&&margin| margin < 1.0).count() {
+        0 => "No cut on the chart chatters.".to_owned(),
+        count => format!(
+            "{} of the chart chatters.",
+            crate::words::percent(count as f64 / known.len() as f64)
+        ),
+    });
+
+    let row = |(name, spot): (&str, &Spot)| {
+        [name.to_owned()]
+            .into_iter()
+            .chain(spot.inputs.values().map(value_in_words))
+            .chain([with_digits(spot.chatter_margin, 3)])
+            .collect()
+    };
+    let spots = [("configured", &result.configured)]
+        .into_iter()
+        .chain(result.steadiest.as_ref().map(|spot| ("steadiest speed", spot)));
+    let header = [""]
+        .into_iter()
+        .chain(result.axes.iter().map(|ticks| &*ticks.key))
+        .chain(["chatter margin"]);
+    page.tables.push(Table::new(header, spots.map(row)));
+    let words = "The margin is the factor on the cutting force at which chatter begins. Under 1 the cut chatters.";
+    page.sections.push(
+        Section::new("Lobes")
+            .say(words)
+            .figures(chart(lobes, result).into_iter().chain([curve(lobes, result)])),
+    );
+    page
+}
+
+fn chart(lobes: &Lobes, result: &Stability) -> Option<Figure> {
+    let (x, y) = (Ruler::even(&lobes.axes[0]), Ruler::even(lobes.axes.get(1)?));
+    let shown = |margin: f64| if margin > LARGEST_SHOWN { LARGEST_SHOWN } else { margin } as f32;
+    let margins = Array2::from_shape_fn((y.positions.len(), x.positions.len()), |(row, column)| {
+        shown(result.chatter_margin[row][column])
+    });
+    let limit = contour(margins.view(), &x.positions, &y.positions, 1.0);
+    let cut = (
+        x.position_of(&result.axes[0].values, lobes.configured[0]),
+        y.position_of(&result.axes[1].values, lobes.configured[1]),
+    );
+    let mut chart = Chart::new(x.axis, y.axis).framed(Frame::Tall);
+    if !limit.is_empty() {
+        chart.add(Shape::Strokes(limit), Ink::Dark, "limit of stability");
+    }
+    let caption = format!(
+        "Blue is steady, and orange chatters. Margins over {LARGEST_SHOWN} share one colour."
+    );
+    let chart = chart.with(Shape::Star(cut), Ink::Alert, "configured cut");
+    Some(
+        chart
+            .heated(
+                margins,
+                Axis::from("Chatter margin").log(),
+                Some(Pivot { value: 1.0, low_is_bad: true }),
+            )
+            .figure("lobes", "Lobe chart", caption),
+    )
+}
+
+fn curve(lobes: &Lobes, result: &Stability) -> Figure {
+    let finite = |margin: f64| if margin.is_finite() { margin } else { f64::NAN };
+    let points = result.axes[0]
+        .values
+        .iter()
+        .zip(&result.configured_margin)
+        .map(|(&x, &margin)| (x, finite(margin)));
+    Chart::new(&*result.axes[0].key, Axis::from("Chatter margin").log())
+        .with(Shape::Line(points.collect()), Ink::Main, "margin")
+        .with(Shape::Horizontal(1.0), Ink::Dark, "limit of stability")
+        .with(
+            Shape::Star((lobes.configured[0], result.configured.chatter_margin)),
+            Ink::Alert,
+            "configured cut",
+        )
+        .figure("margin", "Margin over speed", "With the rest of the cut as configured.")
+}
+
+pub(crate) fn table_csv(result: &Stability) -> String {
+    let header = result
+        .axes
+        .iter()
+        .map(|ticks| ticks.key.clone())
+        .chain(["chatter_margin".to_owned()])
+        .collect();
+    let rows = result.chatter_margin.iter().enumerate().flat_map(|(row, margins)| {
+        let other = result.axes.get(1).map(|ticks| number(ticks.values[row]));
+        let margin_text =
+            |margin: f64| if margin == f64::INFINITY { "inf".to_owned() } else { number(margin) };
+        result.axes[0].values.iter().zip(margins).map(move |(&x, &margin)| {
+            [number(x)].into_iter().chain(other.clone()).chain([margin_text(margin)]).collect()
+        })
+    });
+    csv([header].into_iter().chain(rows))
+}

@@ -1,0 +1,236 @@
+//! Decides by trials whether one cut passes.
+
+use std::cmp::Ordering;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::config::{Config, keys};
+use crate::error::Result;
+use crate::numeric::roots::largest_count;
+use crate::stats::bounds::clopper_pearson;
+use crate::stats::sample::Statistics;
+use crate::study::case::Case;
+use crate::study::ledger::{Chunk, Job};
+
+/// A search takes enough trials to expect this many bad parts at the stated probability.
+const EXPECTED_FAILURES: f64 = 20.0;
+const MOST_SEARCH_TRIALS: u64 = 1_000_000;
+/// A confirmation takes this many times the trials of the search.
+const CONFIRMATION: u64 = 4;
+/// The trials after which a hopeless cut is first given up.
+const GLANCE: u64 = 64;
+
+/// One cut, and how it fared.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Candidate {
+    pub inputs: Map<String, Value>,
+    pub passes: bool,
+    /// The share of parts that meet every limit without chatter.
+    pub pass_probability: f64,
+    pub pass_interval: [f64; 2],
+    pub trials: u64,
+    pub machining_time: f64,
+    pub machining_time_unit: &'static str,
+    pub chatter_share: f64,
+    pub failed_trials: u64,
+    /// The share of parts over each limit.
+    pub exceed_probability: IndexMap<&'static str, f64>,
+    /// The limited outputs.
+    pub outputs: IndexMap<&'static str, Statistics>,
+    /// The largest ratio of an output's mean to its limit.
+    #[serde(skip)]
+    strain: f64,
+    #[serde(skip)]
+    pub config: Config,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+impl Candidate {
+    /// Cuts that pass come first, by their time; the others by how near they come.
+    pub(super) fn rank(&self, other: &Self) -> Ordering {
+        let key = |cut: &Self| {
+            if cut.passes {
+                (0.0, cut.machining_time, cut.strain)
+            } else {
+                (1.0, -cut.pass_probability, cut.strain)
+            }
+        };
+        key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
+    }
+
+    /// What spoils parts, each with its share of them.
+    pub(crate) fn causes(&self) -> impl Iterator<Item = (String, f64)> {
+        let limits = self
+            .exceed_probability
+            .iter()
+            .map(|(name, &share)| (format!("{name} over its limit"), share));
+        let others = [
+            ("chatter", self.chatter_share),
+            ("failed trials", self.failed_trials as f64 / self.trials as f64),
+        ];
+        others
+            .map(|(cause, share)| (cause.to_owned(), share))
+            .into_iter()
+            .chain(limits)
+            .filter(|(_, share)| *share > 0.0)
+    }
+}
+
+/// Which trials a cut is put to.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Round {
+    /// The same trials for every cut, given up as soon as it cannot pass.
+    Search,
+    /// More trials, which no other round has used.
+    Confirmation(u64),
+}
+
+pub(super) struct Judge<'a> {
+    pub config: &'a Config,
+    pub probability: f64,
+    confidence: f64,
+    trials: u64,
+}
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(config: &'a Config, case: &Case) -> Result<Self> {
+        let probability =
+            case.inputs().need(&keys::PROBABILITY).map_err(|invalid| config.locate(invalid))?;
+        let trials = case.batch.trials.max((EXPECTED_FAILURES / (1.0 - probability)) as u64);
+        if trials > MOST_SEARCH_TRIALS {
+            return Err(config.error(format!("`optimize` runs `{}` at every cut that it tries, and takes at most {MOST_SEARCH_TRIALS}", keys::TRIALS.name)));
+        }
+        Ok(Self { config, probability, confidence: case.batch.assurance.confidence, trials })
+    }
+
+    pub(super) fn as_configured(&self) -> Option<Candidate> {
+        Some(self.assess(
+            self.config.clone(),
+            Case::prepare(self.config).ok()?,
+            Round::Confirmation(0),
+        ))
+    }
+
+    pub(super) fn assess(&self, config: Config, mut case: Case, round: Round) -> Candidate {
+        // The bound on the share needs independent trials.
+        case.batch.latin = false;
+        let (first, planned) = match round {
+            _ if !case.is_random() => (0, 1),
+            Round::Search => (0, self.trials),
+            Round::Confirmation(number) => {
+                ((number + 1) * CONFIRMATION * self.trials, CONFIRMATION * self.trials)
+            }
+        };
+        let interval = |spoiled: u64, trials: u64| match case.is_random() {
+            true => clopper_pearson(trials - spoiled, trials, self.confidence),
+            false => [1.0 - spoiled as f64; 2],
+        };
+        let hopeless_from =
+            largest_count(planned, |count| interval(count - 1, planned)[0] >= self.probability);
+
+        let mut tally = Tally { limited: vec![Vec::new(); case.limits.len()], ..Tally::default() };
+        while tally.trials < planned
+            && (tally.spoiled < hopeless_from.max(1) || matches!(round, Round::Confirmation(_)))
+        {
+            let (start, more) =
+                (first + tally.trials, (3 * tally.trials).max(GLANCE).min(planned - tally.trials));
+            let jobs: Vec<Job> = Job::all(0, more, case.chunk_size().min(2 * GLANCE))
+                .map(|job| Job { first: start + job.first, ..job })
+                .collect();
+            let chunks: Vec<Chunk> = jobs.par_iter().map(|job| case.run(job.numbers())).collect();
+            chunks.iter().for_each(|chunk| tally.add(chunk, &case.limits));
+        }
+
+        let (share, nominal) =
+            (|count: u64| count as f64 / tally.trials as f64, case.model.nominal());
+        let (mut outputs, mut exceed_probability, mut strain) =
+            (IndexMap::new(), IndexMap::new(), 0.0f64);
+        for (&(index, upper), values) in case.limits.iter().zip(&tally.limited) {
+            let output = case.outputs()[index];
+            exceed_probability.insert(
+                output.name,
+                share(values.iter().filter(|&&value| is_over(value, upper)).count() as u64),
+            );
+            let assurance = matches!(round, Round::Confirmation(_)).then_some(case.batch.assurance);
+            let statistics = Statistics::of(values.clone(), output.unit, assurance);
+            strain = strain.max(
+                statistics
+                    .mean
+                    .map_or(f64::INFINITY, |mean| 1.0 + (mean - upper) / upper.abs().max(1e-9)),
+            );
+            outputs.insert(output.name, statistics);
+        }
+        let (machining_time, machining_time_unit) = nominal.duration.unwrap_or((f64::NAN, ""));
+        let value = |slot| {
+            let derived = nominal
+                .derived
+                .iter()
+                .find(|(derived, _)| *derived == slot)
+                .map(|&(_, value)| value.into());
+            config
+                .entry(slot)
+                .map(|entry| entry.setting.to_json())
+                .or(derived)
+                .unwrap_or(Value::Null)
+        };
+        Candidate {
+            inputs: config
+                .optimize
+                .iter()
+                .map(|dimension| (dimension.slot.to_string(), value(dimension.slot)))
+                .collect(),
+            passes: tally.spoiled < hopeless_from
+                && nominal.chatter_margin.is_none_or(|margin| margin >= 1.0),
+            pass_probability: share(tally.trials - tally.spoiled),
+            pass_interval: interval(tally.spoiled, tally.trials),
+            trials: tally.trials,
+            machining_time,
+            machining_time_unit,
+            chatter_share: share(tally.chattering),
+            failed_trials: tally.failed,
+            exceed_probability,
+            outputs,
+            strain,
+            warnings: nominal.warnings.clone(),
+            config,
+        }
+    }
+}
+
+/// A part whose output is undefined cannot be shown to meet the limit.
+fn is_over(value: f32, upper: f64) -> bool {
+    value.is_nan() || f64::from(value) > upper
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    trials: u64,
+    /// Trials that chatter, fail or pass any limit.
+    spoiled: u64,
+    chattering: u64,
+    failed: u64,
+    /// The values of each limited output.
+    limited: Vec<Vec<f32>>,
+}
+
+impl Tally {
+    fn add(&mut self, chunk: &Chunk, limits: &[(usize, f64)]) {
+        for (values, status) in chunk.values.rows().into_iter().zip(&chunk.statuses) {
+            self.trials += 1;
+            self.chattering += u64::from(status.chatters);
+            self.failed += u64::from(status.failure.is_some());
+            self.spoiled += u64::from(
+                status.chatters
+                    || limits.iter().any(|&(index, upper)| is_over(values[index], upper)),
+            );
+            self.limited
+                .iter_mut()
+                .zip(limits)
+                .for_each(|(kept, &(index, _))| kept.push(values[index]));
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The fastest cut that meets every limit with a stated probability, and does not chatter.
+
+mod judge;
+mod search;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+pub(crate) use self::judge::Candidate;
+use self::judge::Judge;
+use self::search::Search;
+use super::batch::Progress;
+use super::case::Case;
+use super::summary::{Preamble, Summary, UNCALIBRATED};
+use super::sweep::{Sweep, grid};
+use crate::config::{Config, Dimension, Setting, Span, keys};
+use crate::error::Result;
+use crate::numeric::linspace;
+use crate::words::{listed, percent};
+
+const MOST_CHOICES: usize = 200;
+const MOST_RANGES: usize = 4;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Optimum {
+    #[serde(flatten)]
+    pub preamble: Preamble,
+    /// The share of parts that must pass.
+    pub probability: f64,
+    /// With its figures from fresh trials.
+    pub best: Option<Candidate>,
+    /// Why there is no best cut.
+    pub reason: Option<String>,
+    /// The cut that comes nearest, if none passes.
+    pub nearest: Option<Candidate>,
+    /// The fastest cut that passes, or else the nearest, for each combination of the choices.
+    pub candidates: Vec<Candidate>,
+    /// The cut as the config gives it, if it is whole.
+    pub configured: Option<Candidate>,
+}
+
+/// What may be changed, and what must hold.
+pub(crate) struct Problem<'a> {
+    judge: Judge<'a>,
+    /// Each combination of the choices.
+    combinations: Vec<Vec<Setting>>,
+    choices: Vec<Dimension>,
+    /// The ranges. The first is the one that moves the time most.
+    ranges: Vec<Dimension>,
+    /// Whether the time falls towards the top of that range.
+    rising_is_faster: bool,
+    warnings: Vec<String>,
+}
+
+impl<'a> Problem<'a> {
+    pub(crate) fn prepare(config: &'a Config) -> Result<Self> {
+        if config.optimize.is_empty() {
+            return Err(config.error("`optimize` needs something to vary, such as \"cut.feed_mm\" = { from = 0.05, to = 0.5 } under [optimize]"));
+        }
+        if config.limits.is_empty() {
+            return Err(
+                config.error("`optimize` needs a limit, such as `Ra_um = 1.6` under [limits]")
+            );
+        }
+        if let Some(dimension) = config
+            .optimize
+            .iter()
+            .find(|dimension| keys::KEYS.iter().any(|key| std::ptr::eq(*key, dimension.slot.key)))
+        {
+            return Err(dimension.error(format!(
+                "`{}` is no part of the cut, so it cannot be optimised",
+                dimension.slot
+            )));
+        }
+        let is_range =
+            |dimension: &Dimension| matches!(dimension.span, Span::Range { steps: None, .. });
+        let (ranges, choices): (Vec<_>, Vec<_>) =
+            config.optimize.iter().cloned().partition(is_range);
+        if let Some(extra) = ranges.get(MOST_RANGES) {
+            return Err(extra.error(format!(
+                "[optimize] takes at most {MOST_RANGES} ranges; give this one `steps`, or a list"
+            )));
+        }
+        let combinations = grid(&choices, MOST_CHOICES)?;
+        let (anchor, shares) = anchor(config, &choices, &combinations, &ranges)?;
+        let case = Case::prepare(&anchor)?;
+        let Some((duration, _)) = case.model.nominal().duration else {
+            return Err(config.error(format!(
+                "the process \"{}\" has no machining time to make short; use a [sweep]",
+                config.process.name
+            )));
+        };
+
+        // How the time changes as each range alone moves a little up or down.
+        let slope = |range: &Dimension| {
+            let time = |share: f64| {
+                let moved = anchor.at([(range, &range.at_share(share.clamp(0.0, 1.0)))]);
+                Case::prepare_with_pilot(&moved, 0)
+                    .ok()
+                    .and_then(|case| case.model.nominal().duration)
+                    .map_or(duration, |(time, _)| time)
+            };
+            (time(shares + 0.1) / time(shares - 0.1)).ln()
+        };
+        let mut sloped: Vec<_> = ranges.into_iter().map(|range| (slope(&range), range)).collect();
+        sloped.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+
+        let mut warnings = case
+            .model
+            .cautions(&config.optimize.iter().map(|dimension| dimension.slot).collect::<Vec<_>>());
+        warnings.extend(config.unused_sweep());
+        Ok(Self {
+            judge: Judge::new(config, &case)?,
+            rising_is_faster: sloped.first().is_none_or(|(slope, _)| *slope <= 0.0),
+            ranges: sloped.into_iter().map(|(_, range)| range).collect(),
+            combinations,
+            choices,
+            warnings,
+        })
+    }
+
+    /// A small sweep through a cut along the leading range, to show how near the edge it lies.
+    pub(crate) fn sweep_through(&self, cut: &Candidate) -> Option<(Sweep, Summary)> {
+        let (lead, mut config) = (self.ranges.first()?, cut.config.without_studies());
+        let points = linspace(0.0, 1.0, 25).map(|share| lead.at_share(share)).collect();
+        config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
+        config.set(keys::TRIALS.name, "200").ok()?;
+        let sweep = Sweep::prepare(&config).ok()?;
+        sweep.summarise_in_memory().ok().map(|summary| (sweep, summary))
+    }
+
+    /// The steps that [`Self::solve`] tells its progress of.
+    pub(crate) fn steps(&self) -> u64 {
+        self.combinations.len() as u64
+    }
+
+    pub(crate) fn solve(&self, progress: Progress) -> Result<Optimum> {
+        let search = |chosen: &Vec<Setting>| {
+            let found = Search::new(self, chosen).run();
+            progress(1).map(|()| found)
+        };
+        let found: Vec<Option<Candidate>> =
+            self.combinations.par_iter().map(search).collect::<Result<_>>()?;
+        let mut candidates: Vec<Candidate> = found.into_iter().flatten().collect();
+        candidates.sort_by(Candidate::rank);
+
+        let first = candidates.first().cloned();
+        let (best, nearest) = if first.as_ref().is_some_and(|first| first.passes) {
+            (first, None)
+        } else {
+            (None, first)
+        };
+        let reason = best.is_none().then(|| match &nearest {
+            Some(nearest) => {
+                let causes = nearest.causes().map(|(cause, share)| format!("{cause} on {} of parts", percent(share)));
+                let held_back = Some(listed(causes, "and")).filter(|words| !words.is_empty()).unwrap_or("too few trials".to_owned());
+                format!("no cut in the ranges passes with a probability of {}; the nearest is held back by {held_back}", percent(self.judge.probability))
+            }
+            None => "no cut in the ranges can be simulated".to_owned(),
+        });
+        let mut warnings = self.warnings.clone();
+        warnings.extend(best.iter().flat_map(|best| best.warnings.clone()));
+        let mut seen = std::collections::HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(Optimum {
+            preamble: Preamble::new(warnings, vec![UNCALIBRATED.to_owned()]),
+            probability: self.judge.probability,
+            configured: self.judge.as_configured(),
+            best,
+            reason,
+            nearest,
+            candidates,
+        })
+    }
+}
+
+/// A cut in the ranges that can be simulated, with the share of every range at which it lies.
+fn anchor(
+    config: &Config,
+    choices: &[Dimension],
+    combinations: &[Vec<Setting>],
+    ranges: &[Dimension],
+) -> Result<(Config, f64)> {
+    let at = |chosen: &[Setting], share: f64| {
+        let values: Vec<Setting> = ranges.iter().map(|range| range.at_share(share)).collect();
+        (config.at(choices.iter().zip(chosen).chain(ranges.iter().zip(&values))), share)
+    };
+    let mut tries = combinations
+        .iter()
+        .flat_map(|chosen| [0.5, 0.25, 0.0, 0.75, 1.0].map(|share| at(chosen, share)));
+    match tries.find(|(config, _)| Case::prepare(config).is_ok()) {
+        Some(found) => Ok(found),
+        None => Case::prepare(&at(&combinations[0], 0.5).0).map(|_| at(&combinations[0], 0.5)),
+    }
+}
