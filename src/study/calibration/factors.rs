@@ -1,0 +1,22 @@
+//! The factors that every calibration has, and how much each kind of factor is expected to matter.
+
+use super::model::{Factor, Scale};
+
+pub(crate) const FEED: &str = "cut.feed_mm";
+pub(crate) const SPEED: &str = "cut.speed_m_min";
+pub(crate) const SPINDLE: &str = "cut.spindle_rpm";
+pub(crate) const DEPTH: &str = "cut.depth_mm";
+pub(crate) const RADIUS: &str = "tool.nose_radius_mm";
+
+/// The factor for a config key or a further column.
+pub(crate) fn of_key(name: &str, scale: Scale) -> Factor {
+    let (slope, length) = match (name, scale) {
+        (FEED, Scale::Logarithmic) => (0.3, 0.7),
+        (SPEED | SPINDLE, Scale::Logarithmic) => (0.25, 0.7),
+        (DEPTH, Scale::Logarithmic) => (0.2, 0.7),
+        (RADIUS, Scale::Logarithmic) => (0.8, 0.7),
+        // A column that someone took the trouble to record is likely to matter.
+        _ => (1.0, 1.0),
+    };
+    Factor { name: name.to_owned(), scale, slope, length }
+}
