@@ -7,6 +7,11 @@ pub(crate) const SPEED: &str = "cut.speed_m_min";
 pub(crate) const SPINDLE: &str = "cut.spindle_rpm";
 pub(crate) const DEPTH: &str = "cut.depth_mm";
 pub(crate) const RADIUS: &str = "tool.nose_radius_mm";
+pub(crate) const MATERIAL: &str = "workpiece.material";
+
+pub(super) const MOST_FACTORS: usize = 16;
+/// A column with more labels than this names the parts, and is no factor.
+pub(super) const MOST_LABELS: usize = 24;
 
 /// The factor for a config key or a further column.
 pub(crate) fn of_key(name: &str, scale: Scale) -> Factor {

@@ -33,7 +33,6 @@ pub(crate) use self::predictive::{Estimate, Predictive};
 pub(crate) use self::prior::Amplitudes;
 use self::space::{Basis, Space};
 pub(crate) use self::space::{Factor, Level, Scale, Span};
-use crate::numeric::seed::Seed;
 
 /// What the standard deviation of ln(roughness) gains per correlation length outside the measured
 /// range. The cuts cannot speak for what starts beyond them, such as a built-up edge.
@@ -78,14 +77,9 @@ pub(crate) struct Model {
 
 impl Model {
     /// Fits an output that is usually `ratio_to_ra` times Ra. `None` if the cuts make no model.
-    pub(crate) fn fit(
-        factors: &[Factor],
-        cuts: &[Observation<'_>],
-        ratio_to_ra: f64,
-        seed: Seed,
-    ) -> Option<Self> {
+    pub(crate) fn fit(factors: &[Factor], cuts: &[Observation<'_>], ratio_to_ra: f64) -> Option<Self> {
         let unfitted = Self::unfitted(factors, cuts)?;
-        let draws = sampler::sample(&unfitted.samples, ratio_to_ra, seed)?;
+        let draws = sampler::sample(&unfitted.samples, ratio_to_ra)?;
         unfitted.with(draws)
     }
 

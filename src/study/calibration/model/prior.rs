@@ -22,12 +22,12 @@ impl LogNormal {
 }
 
 /// The floor of Ra, in µm. Other outputs scale it by their usual ratio to Ra.
-const FLOOR_UM: LogNormal = LogNormal(0.4, 1.2);
+const FLOOR_UM: LogNormal = LogNormal(0.3, 1.2);
 /// A common factor on the four sizes below: a set-up that strays in one way strays in the others.
 const DISORDER: LogNormal = LogNormal(1.0, 0.6);
-const GAIN_SD: LogNormal = LogNormal(0.25, 0.6);
-const TREND_SD: LogNormal = LogNormal(0.35, 0.7);
-const LOCAL_SD: LogNormal = LogNormal(0.18, 0.6);
+const GAIN_SD: LogNormal = LogNormal(0.3, 0.6);
+const TREND_SD: LogNormal = LogNormal(0.3, 1.0);
+const LOCAL_SD: LogNormal = LogNormal(0.2, 0.6);
 const SCATTER_SD: LogNormal = LogNormal(0.1, 0.6);
 const OUTLIER_ODDS: LogNormal = LogNormal(0.14, 0.8);
 /// The mean and the standard deviation of a normal prior.

@@ -16,11 +16,11 @@ use crate::numeric::seed::Seed;
 const BEST_ACCEPTANCE: f64 = 0.44;
 
 /// Samples the posterior. `None` if the cuts make no model, as with a value that is not finite.
-pub(super) fn sample(samples: &[Sample], ratio_to_ra: f64, seed: Seed) -> Option<Vec<Draw>> {
+pub(super) fn sample(samples: &[Sample], ratio_to_ra: f64) -> Option<Vec<Draw>> {
     // Few cuts leave a wide posterior and are cheap to sweep. Many need, and can afford, fewer draws.
     let draws = (100_000 / samples.len().max(1)).clamp(100, 400);
     let sweeps_per_draw = (60 / samples.len().max(1)).clamp(1, 4);
-    let mut chain = Chain::start(samples, ratio_to_ra, seed)?;
+    let mut chain = Chain::start(samples, ratio_to_ra)?;
     for sweep in 0..(draws * sweeps_per_draw / 4).max(60) {
         chain.sweep(3.0 / (9.0 + sweep as f64).sqrt());
     }
@@ -43,10 +43,11 @@ struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    fn start(samples: &'a [Sample], ratio_to_ra: f64, seed: Seed) -> Option<Self> {
+    fn start(samples: &'a [Sample], ratio_to_ra: f64) -> Option<Self> {
         let (deviates, classes) = ([0.0; DIMENSIONS], vec![0; samples.len()]);
         let solution = Solution::new(Amplitudes::at(&deviates, ratio_to_ra), samples, &classes)?;
-        let (random, steps) = (seed.generator(), [1.0; DIMENSIONS]);
+        // A fixed seed, so that the same cuts always give the same calibration.
+        let (random, steps) = (Seed::new(1).generator(), [1.0; DIMENSIONS]);
         Some(Self { samples, ratio_to_ra, random, deviates, steps, classes, solution })
     }
 

@@ -5,7 +5,8 @@ use std::fmt;
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{extremes, mean, round_significant};
+use crate::numeric::{extremes, mean};
+use crate::words::plain;
 
 /// The local term is exact up to this many distinct conditions, and interpolated beyond.
 const MOST_KNOTS: usize = 80;
@@ -36,7 +37,7 @@ impl Level {
 impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Number(number) => round_significant(*number, 6).fmt(f),
+            Self::Number(number) => plain(*number).fmt(f),
             Self::Label(label) => label.fmt(f),
         }
     }
@@ -104,6 +105,13 @@ impl Span {
                 (number - number.clamp(*low, *high)).abs() <= ROUNDING * number.abs()
             }),
         }
+    }
+
+    /// `level` as the cuts spell it, if it is one of their labels in another letter case.
+    pub(crate) fn spelling_of(&self, level: &Level) -> Level {
+        let Self::Labels(labels) = self else { return level.clone() };
+        let is_same = |label: &&Level| label.to_string().to_lowercase() == level.to_string().to_lowercase();
+        labels.iter().find(is_same).cloned().unwrap_or_else(|| Level::Label(level.to_string()))
     }
 
     pub(crate) fn varies(&self) -> bool {
