@@ -53,20 +53,31 @@ pub(crate) struct OutputAssessment {
 /// Simulates every row of `table` under `config`, and fits each output that was measured.
 ///
 /// `progress` counts the rows as they are simulated.
-pub(crate) fn calibrate(config: &Config, table: &CutTable, progress: Progress) -> Result<(Calibration, Assessment)> {
+pub(crate) fn calibrate(
+    config: &Config,
+    table: &CutTable,
+    progress: Progress,
+) -> Result<(Calibration, Assessment)> {
     let simulation = Simulation::run(config, table, progress)?;
     let (factors, cuts) = gathering::gather(table, &simulation)?;
     let mut warnings = [table.warnings.clone(), simulation.warnings(table)].concat();
 
     let mut measured: Vec<(&'static str, Series)> = Vec::new();
-    for (output, _) in OUTPUTS.into_iter().filter(|&(output, _)| !table.having(|role| *role == Role::Output(output)).is_empty()) {
+    for (output, _) in OUTPUTS
+        .into_iter()
+        .filter(|&(output, _)| !table.having(|role| *role == Role::Output(output)).is_empty())
+    {
         match Series::of(&cuts, output) {
             Some(series) => measured.push((output, series)),
             None => warnings.push(format!("{output} is not calibrated, because the simulation leaves it undefined for some rows")),
         }
     }
     let Some((headline, series)) = measured.first() else {
-        return Err(Error::file(&table.path, None, "holds no output that the simulation defines for all of its rows"));
+        return Err(Error::file(
+            &table.path,
+            None,
+            "holds no output that the simulation defines for all of its rows",
+        ));
     };
     warnings.extend(gathering::overlooked_columns(table, &cuts, headline));
     warnings.extend(doubts(table, headline, series));
@@ -74,16 +85,21 @@ pub(crate) fn calibrate(config: &Config, table: &CutTable, progress: Progress) -
     let coverage = simulation.of_entry(0).coverage;
     let fit = |(output, series): &(&'static str, Series)| {
         let model = Model::fit(&factors, &series.observations(), Fit::ratio_to_ra(output));
-        let model = model.ok_or_else(|| Error::Failed(format!("the measured {output} cannot be fitted")))?;
+        let model = model
+            .ok_or_else(|| Error::Failed(format!("the measured {output} cannot be fitted")))?;
         let fit = Fit::new(output, model, series);
         Ok((Validation::of(&fit, &factors, series, coverage), fit))
     };
-    let (validations, fits): (Vec<_>, Vec<_>) = measured.par_iter().map(fit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let (validations, fits): (Vec<_>, Vec<_>) =
+        measured.par_iter().map(fit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let name = table.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let calibration = Calibration { table: name, setup: shared_setup(&simulation), factors, cuts, fits };
+    let calibration =
+        Calibration { table: name, setup: shared_setup(&simulation), factors, cuts, fits };
 
     let explorer = Explorer { calibration: &calibration, config, table, coverage };
-    let assess = |(fit, validation): (&Fit, _)| (fit.output, OutputAssessment { findings: explorer.findings(fit), validation });
+    let assess = |(fit, validation): (&Fit, _)| {
+        (fit.output, OutputAssessment { findings: explorer.findings(fit), validation })
+    };
     let assessment = Assessment {
         preamble: Preamble::new(warnings, notes(table.entries.len(), calibration.cuts.len())),
         columns: table.columns.clone(),
@@ -99,7 +115,10 @@ pub(crate) fn calibrate(config: &Config, table: &CutTable, progress: Progress) -
 
 fn shared_setup(simulation: &Simulation) -> BTreeMap<String, Level> {
     let mut setup = simulation.of_entry(0).settings.given.clone();
-    setup.retain(|key, level| is_part_of_setup(key) && simulation.distinct().iter().all(|cut| cut.settings.get(key) == Some(level)));
+    setup.retain(|key, level| {
+        is_part_of_setup(key)
+            && simulation.distinct().iter().all(|cut| cut.settings.get(key) == Some(level))
+    });
     setup
 }
 
@@ -111,7 +130,9 @@ fn doubts(table: &CutTable, output: &str, series: &Series) -> Vec<String> {
     }
     // Fine feeds and wipers simulate far under any real surface, so the floor is allowed for.
     let least_um = 0.5 * Fit::ratio_to_ra(output);
-    let are_all = |test: &dyn Fn(f64, f64) -> bool| series.measured.iter().all(|cut| test(cut.mean_um(), cut.simulated.median_um));
+    let are_all = |test: &dyn Fn(f64, f64) -> bool| {
+        series.measured.iter().all(|cut| test(cut.mean_um(), cut.simulated.median_um))
+    };
     if are_all(&|measured, simulated| measured > IMPLAUSIBLE_RATIO * simulated.max(least_um))
         || are_all(&|measured, simulated| measured * IMPLAUSIBLE_RATIO < simulated)
     {
@@ -122,7 +143,14 @@ fn doubts(table: &CutTable, output: &str, series: &Series) -> Vec<String> {
 
 fn notes(rows: usize, cuts: usize) -> Vec<String> {
     let counted_cuts = counted(cuts as u64, "cut");
-    let repeated = format!("Rows at equal conditions count as readings of one cut, unless a `cut` column tells them apart: {rows} rows make {counted_cuts}.");
-    let few = format!("With only {counted_cuts}, the bands rest mostly on what is usual for lathes, and are wide.");
-    [(rows > cuts, repeated), (cuts < FEW_CUTS, few)].into_iter().filter_map(|(holds, note)| holds.then_some(note)).collect()
+    let repeated = format!(
+        "Rows at equal conditions count as readings of one cut, unless a `cut` column tells them apart: {rows} rows make {counted_cuts}."
+    );
+    let few = format!(
+        "With only {counted_cuts}, the bands rest mostly on what is usual for lathes, and are wide."
+    );
+    [(rows > cuts, repeated), (cuts < FEW_CUTS, few)]
+        .into_iter()
+        .filter_map(|(holds, note)| holds.then_some(note))
+        .collect()
 }

@@ -76,18 +76,25 @@ pub(crate) struct Series<'a> {
 
 impl<'a> Series<'a> {
     pub(crate) fn of(cuts: &'a [Cut], output: &str) -> Option<Self> {
-        let measured: Vec<_> = cuts.iter().map(|cut| cut.outputs.get(output)).collect::<Option<_>>()?;
+        let measured: Vec<_> =
+            cuts.iter().map(|cut| cut.outputs.get(output)).collect::<Option<_>>()?;
         // Copies of one value have a variance of rounding errors, which must not set the scale.
         let variances = measured.iter().filter_map(|cut| cut.log_variance());
         let slip_variance = SLIP_VARIANCE_RATIO * median(variances).max(1e-4);
         let (mut squares, mut freedom) = (0.0, 0.0);
         for cut in &measured {
-            if let Some(variance) = cut.log_variance().filter(|&variance| variance <= slip_variance) {
+            if let Some(variance) = cut.log_variance().filter(|&variance| variance <= slip_variance)
+            {
                 squares += variance * (cut.readings_um.len() - 1) as f64;
                 freedom += (cut.readings_um.len() - 1) as f64;
             }
         }
-        Some(Self { cuts, measured, reading_variance: squares / f64::max(freedom, 1.0), slip_variance })
+        Some(Self {
+            cuts,
+            measured,
+            reading_variance: squares / f64::max(freedom, 1.0),
+            slip_variance,
+        })
     }
 
     /// A cut counts once, however often it was read. More readings only make its mean surer.
@@ -98,7 +105,8 @@ impl<'a> Series<'a> {
                 levels: &cut.levels,
                 simulated_um: measured.simulated.median_um,
                 measured_um: measured.mean_um(),
-                reading_variance: own.unwrap_or(self.reading_variance) / measured.readings_um.len() as f64,
+                reading_variance: own.unwrap_or(self.reading_variance)
+                    / measured.readings_um.len() as f64,
             }
         };
         self.cuts.iter().zip(&self.measured).map(observation).collect()
@@ -112,7 +120,11 @@ impl<'a> Series<'a> {
             let middle = median(readings_um.iter().map(|reading| reading.ln()));
             for (index, &reading) in readings_um.iter().enumerate() {
                 if (reading.ln() - middle).abs() > allowed {
-                    strays.push((cut.rows[index * cut.rows.len() / readings_um.len()], reading, middle.exp()));
+                    strays.push((
+                        cut.rows[index * cut.rows.len() / readings_um.len()],
+                        reading,
+                        middle.exp(),
+                    ));
                 }
             }
         }
@@ -141,7 +153,8 @@ mod tests {
         let steady: &[f64] = &[1.0 / 1.1, 1.0, 1.1];
         let cuts = cuts(&[steady, steady, &[1.0, 10.0, 1.0], &[2.0]]);
         let series = Series::of(&cuts, "Ra").unwrap();
-        let variances: Vec<f64> = series.observations().iter().map(|cut| cut.reading_variance).collect();
+        let variances: Vec<f64> =
+            series.observations().iter().map(|cut| cut.reading_variance).collect();
         assert_close(variances[0], 1.1f64.ln().powi(2) / 3.0, 1e-12);
         assert_close(variances[2], 10f64.ln().powi(2) / 9.0, 1e-12);
         assert_close(variances[3], 1.1f64.ln().powi(2), 1e-12);

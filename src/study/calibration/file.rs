@@ -59,22 +59,32 @@ impl Calibration {
             setup: self.setup.clone(),
             factors: self.factors.clone(),
             cuts: self.cuts.clone(),
-            draws: self.fits.iter().map(|fit| (fit.output.to_owned(), fit.model.draws().to_vec())).collect(),
+            draws: self
+                .fits
+                .iter()
+                .map(|fit| (fit.output.to_owned(), fit.model.draws().to_vec()))
+                .collect(),
         }
     }
 
     fn from_json(json: &str) -> Result<Self, String> {
         let foreign = format!("is not the {} that `calibrate` writes", Self::FILE_NAME);
-        let label: Label = serde_json::from_str(json).map_err(|error| format!("{foreign}: {error}"))?;
+        let label: Label =
+            serde_json::from_str(json).map_err(|error| format!("{foreign}: {error}"))?;
         match (label.kind.as_deref(), label.format) {
             (Some(KIND), Some(FORMAT)) => {}
             (_, Some(format)) if format > FORMAT => {
-                return Err(format!("has format {format}, and this release reads format {FORMAT}; update profilogram, or calibrate again"));
+                return Err(format!(
+                    "has format {format}, and this release reads format {FORMAT}; update profilogram, or calibrate again"
+                ));
             }
             _ => return Err(foreign),
         }
-        let stored: Stored = serde_json::from_str(json).map_err(|error| format!("is damaged: {error}"))?;
-        stored.restore().ok_or_else(|| "is damaged: its cuts and its draws make no model; calibrate again".to_owned())
+        let stored: Stored =
+            serde_json::from_str(json).map_err(|error| format!("is damaged: {error}"))?;
+        stored.restore().ok_or_else(|| {
+            "is damaged: its cuts and its draws make no model; calibrate again".to_owned()
+        })
     }
 }
 
@@ -87,7 +97,11 @@ impl Stored {
         for (output, _) in OUTPUTS {
             let Some(draws) = self.draws.remove(output) else { continue };
             let series = Series::of(&self.cuts, output)?;
-            fits.push(Fit::new(output, Model::restore(&self.factors, &series.observations(), draws)?, &series));
+            fits.push(Fit::new(
+                output,
+                Model::restore(&self.factors, &series.observations(), draws)?,
+                &series,
+            ));
         }
         let Self { table, setup, factors, cuts, .. } = self;
         (!fits.is_empty()).then_some(Calibration { table, setup, factors, cuts, fits })
@@ -102,10 +116,16 @@ impl Stored {
                 && is_size(simulated.median_um)
                 && is_size(simulated.sd_um)
         };
-        let is_cut = |cut: &Cut| !cut.rows.is_empty() && cut.levels.len() == self.factors.len() && cut.outputs.values().all(is_measured);
+        let is_cut = |cut: &Cut| {
+            !cut.rows.is_empty()
+                && cut.levels.len() == self.factors.len()
+                && cut.outputs.values().all(is_measured)
+        };
         let is_factor = |(index, factor): (usize, &Factor)| {
             let span = Span::of(self.cuts.iter().map(|cut| &cut.levels[index]));
-            is_size(factor.slope) && factor.length > 1e-3 && !matches!(span, Span::Labels(labels) if labels.len() > MOST_LABELS)
+            is_size(factor.slope)
+                && factor.length > 1e-3
+                && !matches!(span, Span::Labels(labels) if labels.len() > MOST_LABELS)
         };
         self.factors.len() <= MOST_FACTORS
             && self.cuts.iter().all(is_cut)

@@ -73,19 +73,27 @@ pub(super) struct Explorer<'a> {
 impl Explorer<'_> {
     /// `None` for a cut that the simulator refuses.
     fn simulate(&self, levels: &[Level]) -> Option<Outcome> {
-        let is_set = |name: &str| [FEED, SPEED, SPINDLE].contains(&name) || self.table.keys().any(|key| key == name);
+        let is_set = |name: &str| {
+            [FEED, SPEED, SPINDLE].contains(&name) || self.table.keys().any(|key| key == name)
+        };
         let named = self.calibration.factors.iter().map(|factor| factor.name.as_str()).zip(levels);
         Outcome::of(self.config, &named.filter(|(name, _)| is_set(name)).collect::<Vec<_>>()).ok()
     }
 
     pub(super) fn named(&self, levels: &[Level]) -> IndexMap<String, Level> {
-        self.calibration.factors.iter().map(|factor| factor.name.clone()).zip(levels.iter().cloned()).collect()
+        self.calibration
+            .factors
+            .iter()
+            .map(|factor| factor.name.clone())
+            .zip(levels.iter().cloned())
+            .collect()
     }
 
     /// The middle level of every factor.
     pub(super) fn typical_cut(&self) -> Vec<Level> {
         let middle = |factor: usize| {
-            let mut levels: Vec<&Level> = self.calibration.cuts.iter().map(|cut| &cut.levels[factor]).collect();
+            let mut levels: Vec<&Level> =
+                self.calibration.cuts.iter().map(|cut| &cut.levels[factor]).collect();
             levels.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
             levels[(levels.len() - 1) / 2].clone()
         };
@@ -93,7 +101,12 @@ impl Explorer<'_> {
     }
 
     /// The typical cut with one factor changed, and its simulated value.
-    fn varied(&self, fit: &Fit, factor: usize, level: Level) -> Option<(Vec<Level>, super::Simulated)> {
+    fn varied(
+        &self,
+        fit: &Fit,
+        factor: usize,
+        level: Level,
+    ) -> Option<(Vec<Level>, super::Simulated)> {
         let mut levels = self.typical_cut();
         levels[factor] = level;
         let simulated = *self.simulate(&levels)?.outputs.get(fit.output)?;
@@ -108,14 +121,18 @@ impl Explorer<'_> {
         let steps = |factor: usize| match self.calibration.span(factor) {
             span if !span.varies() => Vec::new(),
             Span::Numbers { low, high } => vec![(factor, Level::Number(low), Level::Number(high))],
-            Span::Labels(labels) => labels[1..].iter().map(|label| (factor, labels[0].clone(), label.clone())).collect(),
+            Span::Labels(labels) => {
+                labels[1..].iter().map(|label| (factor, labels[0].clone(), label.clone())).collect()
+            }
         };
         let steps = (0..self.calibration.factors.len()).flat_map(steps);
         Findings {
             floor: self.floor(fit),
             cut_scatter: posterior(|amplitudes| amplitudes.scatter_sd),
             reading_scatter: (fit.reading_variance > 1e-12).then(|| fit.reading_variance.sqrt()),
-            effects: steps.filter_map(|(factor, from, to)| self.effect(fit, factor, from, to)).collect(),
+            effects: steps
+                .filter_map(|(factor, from, to)| self.effect(fit, factor, from, to))
+                .collect(),
             curve: self.curve(fit),
         }
     }
@@ -133,19 +150,27 @@ impl Explorer<'_> {
     }
 
     fn log_normal(&self, mean: f64, variance: f64) -> Estimate {
-        Estimate::central(self.coverage, |share| (mean + normal_quantile(share) * variance.max(0.0).sqrt()).exp())
+        Estimate::central(self.coverage, |share| {
+            (mean + normal_quantile(share) * variance.max(0.0).sqrt()).exp()
+        })
     }
 
     fn effect(&self, fit: &Fit, index: usize, from: Level, to: Level) -> Option<Effect> {
-        let ((start, at_start), (end, at_end)) = (self.varied(fit, index, from.clone())?, self.varied(fit, index, to.clone())?);
+        let ((start, at_start), (end, at_end)) =
+            (self.varied(fit, index, from.clone())?, self.varied(fit, index, to.clone())?);
         let joint = fit.model.joint(&[(&start, at_start.median_um), (&end, at_end.median_um)]);
         let rise = joint.mean[1] - joint.mean[0];
         let factor = &self.calibration.factors[index];
-        let run = from.number().zip(to.number()).filter(|_| factor.scale == Scale::Logarithmic).map(|(from, to)| (to / from).ln());
+        let run = from
+            .number()
+            .zip(to.number())
+            .filter(|_| factor.scale == Scale::Logarithmic)
+            .map(|(from, to)| (to / from).ln());
         Some(Effect {
             factor: factor.name.clone(),
             ratio: self.log_normal(rise, joint.covariance.trace() - 2.0 * joint.covariance[(0, 1)]),
-            simulated_ratio: Some(at_end.median_um / at_start.median_um).filter(|ratio| ratio.is_finite()),
+            simulated_ratio: Some(at_end.median_um / at_start.median_um)
+                .filter(|ratio| ratio.is_finite()),
             exponent: run.map(|run| rise / run),
             from,
             to,
@@ -161,7 +186,10 @@ impl Explorer<'_> {
 
     fn curve(&self, fit: &Fit) -> Vec<CurvePoint> {
         let Some((factor, low, high)) = self.feeds() else { return Vec::new() };
-        let feeds_mm: Vec<f64> = linspace((low / CURVE_MARGIN).ln(), (high * CURVE_MARGIN).ln(), CURVE_POINTS).map(f64::exp).collect();
+        let feeds_mm: Vec<f64> =
+            linspace((low / CURVE_MARGIN).ln(), (high * CURVE_MARGIN).ln(), CURVE_POINTS)
+                .map(f64::exp)
+                .collect();
         let point = |feed_mm: f64| {
             let (levels, simulated) = self.varied(fit, factor, Level::Number(feed_mm))?;
             let calibrated = fit.predict(&[levels], simulated).estimate(self.coverage);
@@ -177,10 +205,14 @@ impl Explorer<'_> {
         };
         let candidates = planning::candidates(&self.calibration.factors, &self.calibration.cuts);
         let candidates: Vec<_> = candidates.into_par_iter().filter_map(steady).collect();
-        let cuts: Vec<_> = candidates.iter().map(|(levels, simulated)| (&levels[..], simulated.median_um)).collect();
+        let cuts: Vec<_> = candidates
+            .iter()
+            .map(|(levels, simulated)| (&levels[..], simulated.median_um))
+            .collect();
         let next_cut = |(index, variance_removed): (usize, f64)| {
             let (levels, simulated) = &candidates[index];
-            let expected = fit.predict(std::slice::from_ref(levels), *simulated).estimate(self.coverage);
+            let expected =
+                fit.predict(std::slice::from_ref(levels), *simulated).estimate(self.coverage);
             NextCut { inputs: self.named(levels), expected, variance_removed }
         };
         planning::most_useful(fit.model.joint(&cuts), NEXT_CUTS).into_iter().map(next_cut).collect()

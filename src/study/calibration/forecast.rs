@@ -29,7 +29,11 @@ impl Calibration {
     /// Predicts a measured part from a case and its simulated `statistics`, by the output's name.
     ///
     /// It takes under a millisecond, as does each quantile of the result.
-    pub(crate) fn forecast<'a>(&self, case: &Case, statistics: impl Fn(&str) -> Option<&'a Statistics>) -> Forecast {
+    pub(crate) fn forecast<'a>(
+        &self,
+        case: &Case,
+        statistics: impl Fn(&str) -> Option<&'a Statistics>,
+    ) -> Forecast {
         self.forecast_at(&Settings::of(case), |_| None, |output| Simulated::of(statistics(output)?))
     }
 
@@ -45,7 +49,8 @@ impl Calibration {
         for (index, factor) in self.factors.iter().enumerate() {
             let (span, name) = (self.span(index), excerpt(&factor.name));
             let given = further(&factor.name).or_else(|| settings.get(&factor.name));
-            let level = given.map(|level| span.spelling_of(level)).filter(|level| factor.admits(level));
+            let level =
+                given.map(|level| span.spelling_of(level)).filter(|level| factor.admits(level));
             match &level {
                 Some(level) if span.contains(level) => {}
                 Some(_) => warnings.push(format!("{name} is outside the measured range ({span}), so the band is widened")),
@@ -56,7 +61,9 @@ impl Calibration {
             levels.push(level);
         }
         let alternatives = self.alternatives(&levels);
-        let outputs = self.fits.iter().filter_map(|fit| Some((fit.output, fit.predict(&alternatives, simulated(fit.output)?))));
+        let outputs = self.fits.iter().filter_map(|fit| {
+            Some((fit.output, fit.predict(&alternatives, simulated(fit.output)?)))
+        });
         Forecast { outputs: outputs.collect(), warnings }
     }
 
@@ -64,18 +71,28 @@ impl Calibration {
     fn alternatives(&self, levels: &[Option<Level>]) -> Vec<Vec<Level>> {
         let count = if levels.contains(&None) { self.cuts.len().min(MOST_ALTERNATIVES) } else { 1 };
         // Steps of the golden ratio, because even steps could fall in with a factorial design.
-        let scattered = |turn: usize| ((turn as f64 * 0.618_033_988_75).fract() * self.cuts.len() as f64) as usize;
+        let scattered = |turn: usize| {
+            ((turn as f64 * 0.618_033_988_75).fract() * self.cuts.len() as f64) as usize
+        };
         let filled = |turn: usize| {
             let cut = &self.cuts[if count == self.cuts.len() { turn } else { scattered(turn) }];
-            levels.iter().zip(&cut.levels).map(|(given, measured)| given.as_ref().unwrap_or(measured).clone()).collect()
+            levels
+                .iter()
+                .zip(&cut.levels)
+                .map(|(given, measured)| given.as_ref().unwrap_or(measured).clone())
+                .collect()
         };
         (0..count).map(filled).collect()
     }
 
     fn other_setup(&self, settings: &Settings) -> Option<String> {
         let is_factor = |key: &str| self.factors.iter().any(|factor| factor.name == key);
-        let changed = self.setup.iter().filter(|(key, then)| !settings.get(key).is_some_and(|now| Span::of([*then].into_iter()).contains(now)));
-        let added = settings.given.keys().filter(|key| is_part_of_setup(key) && !self.setup.contains_key(*key) && !is_factor(key));
+        let changed = self.setup.iter().filter(|(key, then)| {
+            !settings.get(key).is_some_and(|now| Span::of([*then].into_iter()).contains(now))
+        });
+        let added = settings.given.keys().filter(|key| {
+            is_part_of_setup(key) && !self.setup.contains_key(*key) && !is_factor(key)
+        });
         let mut differences: Vec<String> = changed
             .map(|(key, then)| format!("{} = {then}", excerpt(key)))
             .chain(added.map(|key| format!("no `{key}`")))

@@ -60,13 +60,22 @@ impl Calibration {
     /// One line for a result, on what its bands rest on.
     pub(crate) fn note(&self) -> String {
         let outputs = crate::words::listed(self.fits.iter().map(|fit| fit.output), "and");
-        let (cuts, table) = (crate::words::counted(self.cuts.len() as u64, "cut"), crate::formats::excerpt(&self.table));
-        format!("The bands of {outputs} are calibrated on {cuts} from {table}: they hold a measured part, with model error.")
+        let (cuts, table) = (
+            crate::words::counted(self.cuts.len() as u64, "cut"),
+            crate::formats::excerpt(&self.table),
+        );
+        format!(
+            "The bands of {outputs} are calibrated on {cuts} from {table}: they hold a measured part, with model error."
+        )
     }
 
     /// The factors that are no config key, and that only a table can give.
     pub(crate) fn further_factors(&self, keys: &[String]) -> Vec<String> {
-        self.factors.iter().map(|factor| factor.name.clone()).filter(|name| !keys.contains(name)).collect()
+        self.factors
+            .iter()
+            .map(|factor| factor.name.clone())
+            .filter(|name| !keys.contains(name))
+            .collect()
     }
 
     fn span(&self, factor: usize) -> Span {
@@ -89,10 +98,17 @@ struct Fit {
 
 impl Fit {
     fn new(output: &'static str, model: Model, series: &Series) -> Self {
-        let floor_um = crate::stats::median(model.draws().iter().map(|draw| draw.amplitudes.floor_um));
+        let floor_um =
+            crate::stats::median(model.draws().iter().map(|draw| draw.amplitudes.floor_um));
         let variances = series.measured.iter().map(|cut| cut.simulated.log_variance(floor_um));
         let simulated_variance = variances.fold(0.0, f64::max);
-        Self { output, model, reading_variance: series.reading_variance, floor_um, simulated_variance }
+        Self {
+            output,
+            model,
+            reading_variance: series.reading_variance,
+            floor_um,
+            simulated_variance,
+        }
     }
 
     fn ratio_to_ra(output: &str) -> f64 {

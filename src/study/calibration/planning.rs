@@ -19,7 +19,12 @@ pub(super) fn candidates(factors: &[Factor], cuts: &[Cut]) -> Vec<Vec<Level>> {
     let mut grid = vec![Vec::new()];
     for (index, factor) in factors.iter().enumerate() {
         let levels = levels_to_try(factor, cuts.iter().map(|cut| &cut.levels[index]));
-        let extended = |point: &Vec<Level>| levels.iter().map(|level| [&point[..], std::slice::from_ref(level)].concat()).collect::<Vec<_>>();
+        let extended = |point: &Vec<Level>| {
+            levels
+                .iter()
+                .map(|level| [&point[..], std::slice::from_ref(level)].concat())
+                .collect::<Vec<_>>()
+        };
         grid = grid.iter().flat_map(extended).collect();
         if grid.len() > MOST_CANDIDATES {
             grid.shuffle(&mut random);
@@ -36,11 +41,21 @@ fn levels_to_try<'a>(factor: &Factor, used: impl Iterator<Item = &'a Level> + Cl
     let mut numbers = match span {
         Span::Labels(labels) => return labels,
         Span::Numbers { low, .. } if is_dialled && !span.varies() => {
-            vec![round_significant(low / FIRST_STEP, 2), low, round_significant(low * FIRST_STEP, 2)]
+            vec![
+                round_significant(low / FIRST_STEP, 2),
+                low,
+                round_significant(low * FIRST_STEP, 2),
+            ]
         }
         Span::Numbers { low, high } => {
-            let middle = if factor.scale == Scale::Logarithmic { (low * high).sqrt() } else { 0.5 * (low + high) };
-            let nearest = used.filter_map(Level::number).min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));
+            let middle = if factor.scale == Scale::Logarithmic {
+                (low * high).sqrt()
+            } else {
+                0.5 * (low + high)
+            };
+            let nearest = used
+                .filter_map(Level::number)
+                .min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));
             let middle = nearest.filter(|_| !is_dialled).unwrap_or(round_significant(middle, 2));
             vec![low, middle.clamp(low, high), high]
         }
@@ -59,7 +74,8 @@ pub(super) fn most_useful(joint: Joint, count: usize) -> Vec<(usize, f64)> {
     for _ in 0..count {
         let noise = |index: usize| covariance[(index, index)] + scatter[index];
         let removed = |index: usize| covariance.column(index).norm_squared() / noise(index);
-        let open = (0..scatter.len()).filter(|index| picks.iter().all(|(picked, _)| picked != index));
+        let open =
+            (0..scatter.len()).filter(|index| picks.iter().all(|(picked, _)| picked != index));
         let Some(best) = open.max_by(|&a, &b| removed(a).total_cmp(&removed(b))) else { break };
         let (column, noise) = (covariance.column(best).into_owned(), noise(best));
         covariance.ger(-1.0 / noise, &column, &column, 1.0);
@@ -80,7 +96,8 @@ mod tests {
     #[test]
     fn a_cut_that_repeats_an_earlier_pick_is_passed_over() {
         let covariance = dmatrix![1.0, 1.0, 0.0; 1.0, 1.0, 0.0; 0.0, 0.0, 1.5];
-        let joint = Joint { mean: DVector::zeros(3), covariance, scatter: DVector::repeat(3, 0.25) };
+        let joint =
+            Joint { mean: DVector::zeros(3), covariance, scatter: DVector::repeat(3, 0.25) };
         let picks = most_useful(joint, 2);
         assert!(picks[0].0 < 2 && picks[1].0 == 2, "{picks:?}");
         assert_close(picks[0].1, 1.6 / 3.5, 1e-12);

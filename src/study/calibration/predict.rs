@@ -53,12 +53,25 @@ pub(crate) struct Predicted {
 }
 
 /// `progress` counts the rows as they are simulated.
-pub(crate) fn predict(config: &Config, table: &CutTable, calibration: Option<&Calibration>, progress: Progress) -> Result<Predictions> {
+pub(crate) fn predict(
+    config: &Config,
+    table: &CutTable,
+    calibration: Option<&Calibration>,
+    progress: Progress,
+) -> Result<Predictions> {
     calibration.map(|calibration| check_levels(table, calibration)).transpose()?;
     let simulation = Simulation::run(config, table, progress)?;
     let row = |(index, entry)| predict_row(table, entry, simulation.of_entry(index), calibration);
-    let rows: Vec<PredictedRow> = table.entries.par_iter().enumerate().map(row).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-    let warnings = [table.warnings.clone(), by_rows(table, rows.iter().map(|row| &row.warnings[..]))].concat();
+    let rows: Vec<PredictedRow> = table
+        .entries
+        .par_iter()
+        .enumerate()
+        .map(row)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<_>>()?;
+    let warnings =
+        [table.warnings.clone(), by_rows(table, rows.iter().map(|row| &row.warnings[..]))].concat();
     let note = calibration.map_or(UNCALIBRATED.to_owned(), Calibration::note);
     Ok(Predictions {
         preamble: Preamble::new(warnings, vec![note]),
@@ -72,10 +85,19 @@ pub(crate) fn predict(config: &Config, table: &CutTable, calibration: Option<&Ca
 /// A further factor that was calibrated on numbers needs numbers.
 fn check_levels(table: &CutTable, calibration: &Calibration) -> Result<()> {
     for factor in calibration.factors.iter().filter(|factor| factor.scale != Scale::Labels) {
-        for column in table.having(|role| matches!(role, Role::Factor(name) if *name == factor.name)) {
+        for column in
+            table.having(|role| matches!(role, Role::Factor(name) if *name == factor.name))
+        {
             for entry in &table.entries {
                 if let Some(Level::Label(label)) = &entry.values[column] {
-                    return Err(table.fault(entry, format!("{} is not a number, as {} was in the calibration", excerpt(label), excerpt(&factor.name))));
+                    return Err(table.fault(
+                        entry,
+                        format!(
+                            "{} is not a number, as {} was in the calibration",
+                            excerpt(label),
+                            excerpt(&factor.name)
+                        ),
+                    ));
                 }
             }
         }
@@ -83,14 +105,23 @@ fn check_levels(table: &CutTable, calibration: &Calibration) -> Result<()> {
     Ok(())
 }
 
-fn predict_row(table: &CutTable, entry: &Entry, outcome: &Outcome, calibration: Option<&Calibration>) -> Result<PredictedRow> {
+fn predict_row(
+    table: &CutTable,
+    entry: &Entry,
+    outcome: &Outcome,
+    calibration: Option<&Calibration>,
+) -> Result<PredictedRow> {
     let input = |(column, value): (&Column, &Option<Level>)| match &column.role {
         Role::Key(name) | Role::Factor(name) => Some((name.clone(), value.clone()?)),
         _ => None,
     };
-    let inputs: IndexMap<String, Level> = table.columns.iter().zip(&entry.values).filter_map(input).collect();
+    let inputs: IndexMap<String, Level> =
+        table.columns.iter().zip(&entry.values).filter_map(input).collect();
     let further = |name: &str| inputs.get(name).filter(|_| outcome.settings.get(name).is_none());
-    let forecast = calibration.map(|calibration| calibration.forecast_at(&outcome.settings, further, |output| outcome.outputs.get(output).copied()));
+    let forecast = calibration.map(|calibration| {
+        calibration
+            .forecast_at(&outcome.settings, further, |output| outcome.outputs.get(output).copied())
+    });
 
     let predicted = |(output, _): (&'static str, f64)| {
         let simulated = outcome.outputs.get(output)?.median_um;
@@ -109,12 +140,18 @@ fn predict_row(table: &CutTable, entry: &Entry, outcome: &Outcome, calibration: 
         Some((output, Predicted { estimate, simulated, measured, exceed_probability }))
     };
     let is_asked = |&(output, _): &(&'static str, f64)| {
-        calibration.is_some() || output == "Ra" || outcome.limits_um.contains_key(output) || !table.having(|role| *role == Role::Output(output)).is_empty()
+        calibration.is_some()
+            || output == "Ra"
+            || outcome.limits_um.contains_key(output)
+            || !table.having(|role| *role == Role::Output(output)).is_empty()
     };
-    let outputs: IndexMap<_, _> = super::OUTPUTS.into_iter().filter(is_asked).filter_map(predicted).collect();
+    let outputs: IndexMap<_, _> =
+        super::OUTPUTS.into_iter().filter(is_asked).filter_map(predicted).collect();
     if outputs.is_empty() {
         return Err(table.fault(entry, "the simulation defines none of the outputs to predict"));
     }
-    let warnings = [outcome.warnings.clone(), forecast.map(|forecast| forecast.warnings).unwrap_or_default()].concat();
+    let warnings =
+        [outcome.warnings.clone(), forecast.map(|forecast| forecast.warnings).unwrap_or_default()]
+            .concat();
     Ok(PredictedRow { row: entry.line, inputs, outputs, warnings })
 }

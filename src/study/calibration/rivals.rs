@@ -9,22 +9,36 @@ use super::model::{Factor, Level, Observation, Scale, Span};
 pub(super) fn textbook_um(output: &str, factors: &[Factor], levels: &[Level]) -> Option<f64> {
     let number = |key| levels[factors.iter().position(|factor| factor.name == key)?].number();
     let coefficient = if output == "Ra" { 0.0321 } else { 0.125 };
-    Some(1e3 * coefficient * number(FEED)?.powi(2) / number(RADIUS)?).filter(|value| value.is_finite())
+    Some(1e3 * coefficient * number(FEED)?.powi(2) / number(RADIUS)?)
+        .filter(|value| value.is_finite())
 }
 
 /// Each cut as predicted by a log-linear regression on all the others, where those determine it.
-pub(super) fn regression_left_out_um(factors: &[Factor], cuts: &[Observation<'_>]) -> Vec<Option<f64>> {
-    let per_cut = |value: &dyn Fn(&Observation<'_>) -> f64| DVector::from_iterator(cuts.len(), cuts.iter().map(value));
+pub(super) fn regression_left_out_um(
+    factors: &[Factor],
+    cuts: &[Observation<'_>],
+) -> Vec<Option<f64>> {
+    let per_cut = |value: &dyn Fn(&Observation<'_>) -> f64| {
+        DVector::from_iterator(cuts.len(), cuts.iter().map(value))
+    };
     let mut columns = vec![per_cut(&|_| 1.0)];
     for (index, factor) in factors.iter().enumerate() {
         let number = |cut: &Observation<'_>| cut.levels[index].number().unwrap_or_default();
         match Span::of(cuts.iter().map(|cut| &cut.levels[index])) {
             span if !span.varies() => {}
             Span::Labels(labels) => {
-                columns.extend(labels[1..].iter().map(|label| per_cut(&|cut| f64::from(cut.levels[index] == *label))));
+                columns.extend(
+                    labels[1..]
+                        .iter()
+                        .map(|label| per_cut(&|cut| f64::from(cut.levels[index] == *label))),
+                );
             }
-            _ if factor.scale == Scale::Logarithmic => columns.push(per_cut(&|cut| number(cut).ln())),
-            Span::Numbers { low, high } => columns.push(per_cut(&|cut| (number(cut) - low) / (high - low))),
+            _ if factor.scale == Scale::Logarithmic => {
+                columns.push(per_cut(&|cut| number(cut).ln()))
+            }
+            Span::Numbers { low, high } => {
+                columns.push(per_cut(&|cut| (number(cut) - low) / (high - low)))
+            }
         }
     }
     let design = DMatrix::from_columns(&columns);
@@ -33,7 +47,8 @@ pub(super) fn regression_left_out_um(factors: &[Factor], cuts: &[Observation<'_>
     let residuals = &logs - &design * (&inverse * &logs);
     let left_out = |index: usize| {
         let free = 1.0 - design.row(index).tr_dot(&inverse.column(index));
-        Some((logs[index] - residuals[index] / free).exp()).filter(|value| free > 1e-6 && value.is_finite())
+        Some((logs[index] - residuals[index] / free).exp())
+            .filter(|value| free > 1e-6 && value.is_finite())
     };
     (0..cuts.len()).map(left_out).collect()
 }
@@ -47,7 +62,12 @@ mod tests {
     fn left_out(points: &[(f64, f64)]) -> Vec<Option<f64>> {
         let levels: Vec<Level> = points.iter().map(|point| Level::Number(point.0)).collect();
         let cuts: Vec<_> = (levels.chunks(1).zip(points))
-            .map(|(levels, point)| Observation { levels, simulated_um: 0.0, measured_um: point.1, reading_variance: 0.0 })
+            .map(|(levels, point)| Observation {
+                levels,
+                simulated_um: 0.0,
+                measured_um: point.1,
+                reading_variance: 0.0,
+            })
             .collect();
         regression_left_out_um(&[of_key(FEED, Scale::Logarithmic)], &cuts)
     }

@@ -42,11 +42,14 @@ impl Settings {
             for slot in (0..case.inputs().rows(&[key]).max(1)).map(|row| key.row(row)) {
                 let Some(level) = value(case.inputs(), slot) else { continue };
                 let is_default = value(Inputs::new(&[], &[]), slot).as_ref() == Some(&level);
-                (if is_default { &mut settings.implied } else { &mut settings.given }).insert(slot.to_string(), level);
+                (if is_default { &mut settings.implied } else { &mut settings.given })
+                    .insert(slot.to_string(), level);
             }
         }
         let derived = case.model.nominal().derived.iter();
-        settings.implied.extend(derived.map(|(slot, number)| (slot.to_string(), Level::Number(*number))));
+        settings
+            .implied
+            .extend(derived.map(|(slot, number)| (slot.to_string(), Level::Number(*number))));
         settings
     }
 
@@ -72,7 +75,9 @@ impl Outcome {
     pub(super) fn of(config: &Config, overrides: &[(&str, &Level)]) -> Result<Self> {
         let mut config = config.clone();
         for &(key, level) in overrides {
-            let is_text = config.slot(key).is_some_and(|slot| matches!(slot.key.kind, Kind::Text | Kind::Word(_)));
+            let is_text = config
+                .slot(key)
+                .is_some_and(|slot| matches!(slot.key.kind, Kind::Text | Kind::Word(_)));
             let value = match level {
                 Level::Number(number) if !is_text => format!("{number:?}"),
                 _ => toml::Value::from(level.to_string()).to_string(),
@@ -80,8 +85,10 @@ impl Outcome {
             config.set_by(ORIGIN, key, &value)?;
         }
         let case = Case::prepare_with_pilot(&config, 0)?;
-        let trials = case.run(0..if case.is_random() { case.batch.trials.min(MOST_TRIALS) } else { 1 });
-        let failures: Vec<&String> = trials.statuses.iter().filter_map(|status| status.failure.as_ref()).collect();
+        let trials =
+            case.run(0..if case.is_random() { case.batch.trials.min(MOST_TRIALS) } else { 1 });
+        let failures: Vec<&String> =
+            trials.statuses.iter().filter_map(|status| status.failure.as_ref()).collect();
         if 2 * failures.len() > trials.statuses.len() {
             return Err(Error::Request(format!("most trials fail: {}", failures[0])));
         }
@@ -93,7 +100,11 @@ impl Outcome {
         Ok(Self {
             settings: Settings::of(&case),
             outputs: OUTPUTS.into_iter().filter_map(simulated).collect(),
-            limits_um: case.limits.iter().map(|&(index, upper)| (case.outputs()[index].name, upper)).collect(),
+            limits_um: case
+                .limits
+                .iter()
+                .map(|&(index, upper)| (case.outputs()[index].name, upper))
+                .collect(),
             coverage: case.batch.assurance.coverage,
             chatters: case.model.nominal().chatter_margin.is_some_and(|margin| margin < 1.0),
             warnings: case.warnings(varied),
@@ -106,7 +117,10 @@ const ORIGIN: &str = "the table";
 
 /// The names of the keys that a table's columns may set.
 pub(crate) fn key_names(config: &Config) -> Vec<String> {
-    let slots = config.process.keys().flat_map(|key| (0..if key.repeated { ARRAY_ROWS } else { 1 }).map(|row| key.row(row)));
+    let slots = config
+        .process
+        .keys()
+        .flat_map(|key| (0..if key.repeated { ARRAY_ROWS } else { 1 }).map(|row| key.row(row)));
     slots.map(|slot| slot.to_string()).collect()
 }
 
@@ -120,10 +134,12 @@ impl Simulation {
     pub(super) fn run(config: &Config, table: &CutTable, progress: Progress) -> Result<Self> {
         let overrides = |entry: usize| -> Vec<(&str, &Level)> {
             let cells = table.columns.iter().zip(&table.entries[entry].values);
-            cells.filter_map(|(column, value)| match &column.role {
-                Role::Key(key) => Some((key.as_str(), value.as_ref()?)),
-                _ => None,
-            }).collect()
+            cells
+                .filter_map(|(column, value)| match &column.role {
+                    Role::Key(key) => Some((key.as_str(), value.as_ref()?)),
+                    _ => None,
+                })
+                .collect()
         };
         let (mut distinct, mut firsts, mut by_entry) = (IndexSet::new(), Vec::new(), Vec::new());
         for entry in 0..table.entries.len() {
@@ -133,7 +149,8 @@ impl Simulation {
         }
         let simulate = |&entry: &usize| {
             progress(1)?;
-            Outcome::of(config, &overrides(entry)).map_err(|error| table.fault(&table.entries[entry], cause(error)))
+            Outcome::of(config, &overrides(entry))
+                .map_err(|error| table.fault(&table.entries[entry], cause(error)))
         };
         // Collected whole, so that the error is always that of the first row at fault.
         let outcomes: Vec<Result<Outcome>> = firsts.par_iter().map(simulate).collect();
@@ -164,7 +181,10 @@ fn cause(error: Error) -> String {
 }
 
 /// Joins the remarks on each entry of a table into one line per remark, which names its rows.
-pub(super) fn by_rows<'a>(table: &CutTable, remarks: impl Iterator<Item = &'a [String]>) -> Vec<String> {
+pub(super) fn by_rows<'a>(
+    table: &CutTable,
+    remarks: impl Iterator<Item = &'a [String]>,
+) -> Vec<String> {
     let mut rows: indexmap::IndexMap<&str, Vec<usize>> = indexmap::IndexMap::new();
     for (entry, remarks) in table.entries.iter().zip(remarks) {
         remarks.iter().for_each(|remark| rows.entry(remark).or_default().push(entry.line));

@@ -25,7 +25,9 @@ impl Published {
     }
 
     pub(super) fn estimate(&self, coverage: f64) -> Estimate {
-        Estimate::central(coverage, |share| self.median_um * (normal_quantile(share) * Self::log_sd(share > 0.5)).exp())
+        Estimate::central(coverage, |share| {
+            self.median_um * (normal_quantile(share) * Self::log_sd(share > 0.5)).exp()
+        })
     }
 
     pub(super) fn probability_over(&self, limit_um: f64) -> f64 {

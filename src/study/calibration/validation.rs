@@ -100,8 +100,10 @@ impl Validation {
                 simulated: median_error(&cuts, |cut| Some(cut.simulated)),
                 textbook: median_error(&cuts, |cut| cut.textbook),
             },
-            held: is_checked.then(|| bands().filter(|(band, measured)| band.holds(*measured)).count()),
-            band_ratio: is_checked.then(|| median(bands().map(|(Estimate { band, .. }, _)| band[1] / band[0]))),
+            held: is_checked
+                .then(|| bands().filter(|(band, measured)| band.holds(*measured)).count()),
+            band_ratio: is_checked
+                .then(|| median(bands().map(|(Estimate { band, .. }, _)| band[1] / band[0]))),
             suspects: suspects(&cuts, series),
             cuts,
         }
@@ -109,17 +111,25 @@ impl Validation {
 }
 
 fn median_error(cuts: &[Check], predicted: impl Fn(&Check) -> Option<f64>) -> Option<f64> {
-    let errors: Vec<f64> = cuts.iter().filter_map(|cut| Some((predicted(cut)? / cut.measured - 1.0).abs())).collect();
+    let errors: Vec<f64> =
+        cuts.iter().filter_map(|cut| Some((predicted(cut)? / cut.measured - 1.0).abs())).collect();
     (2 * errors.len() >= cuts.len()).then(|| median(errors))
 }
 
 fn suspects(cuts: &[Check], series: &Series) -> Vec<Suspect> {
-    let unlikely = cuts.iter().filter(|cut| cut.tail_probability < 1.0 - SUSPECT_COVERAGE).filter_map(|cut| {
-        let (rows, expected) = (cut.rows.clone(), cut.left_out?.median);
-        Some(Suspect { rows, measured: cut.measured, expected, against: "the other cuts" })
-    });
-    let stray = |(row, measured, expected)| Suspect { rows: vec![row], measured, expected, against: "the cut's readings" };
-    let mut suspects: Vec<Suspect> = unlikely.chain(series.stray_readings().into_iter().map(stray)).collect();
+    let unlikely =
+        cuts.iter().filter(|cut| cut.tail_probability < 1.0 - SUSPECT_COVERAGE).filter_map(|cut| {
+            let (rows, expected) = (cut.rows.clone(), cut.left_out?.median);
+            Some(Suspect { rows, measured: cut.measured, expected, against: "the other cuts" })
+        });
+    let stray = |(row, measured, expected)| Suspect {
+        rows: vec![row],
+        measured,
+        expected,
+        against: "the cut's readings",
+    };
+    let mut suspects: Vec<Suspect> =
+        unlikely.chain(series.stray_readings().into_iter().map(stray)).collect();
     let distance = |suspect: &Suspect| (suspect.measured / suspect.expected).ln().abs();
     suspects.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
     suspects

@@ -2,10 +2,10 @@
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
+use super::Observation;
 use super::predictive::Component;
 use super::prior::{Amplitudes, WIDENINGS};
 use super::space::Basis;
-use super::Observation;
 use crate::numeric::{extremes, mean};
 
 /// The prior standard deviation of the common offset in ln(roughness).

@@ -77,7 +77,11 @@ pub(crate) struct Model {
 
 impl Model {
     /// Fits an output that is usually `ratio_to_ra` times Ra. `None` if the cuts make no model.
-    pub(crate) fn fit(factors: &[Factor], cuts: &[Observation<'_>], ratio_to_ra: f64) -> Option<Self> {
+    pub(crate) fn fit(
+        factors: &[Factor],
+        cuts: &[Observation<'_>],
+        ratio_to_ra: f64,
+    ) -> Option<Self> {
         let unfitted = Self::unfitted(factors, cuts)?;
         let draws = sampler::sample(&unfitted.samples, ratio_to_ra)?;
         unfitted.with(draws)
@@ -128,12 +132,13 @@ impl Model {
         extra_variance: f64,
     ) -> Predictive {
         let bases: Vec<Basis> = alternatives.iter().map(|cut| self.space.basis(cut)).collect();
-        let laws = self.posteriors.iter().zip(bases.iter().cycle()).flat_map(|(posterior, basis)| {
-            let site = posterior.terms.site(simulated_um);
-            let (mean, variance) = posterior.moments(site, basis);
-            let variance = variance + extra_variance + (OVERSHOOT_SD * basis.overshoot).powi(2);
-            posterior.terms.measurement(site, basis.remainder(basis).max(0.0), (mean, variance))
-        });
+        let laws =
+            self.posteriors.iter().zip(bases.iter().cycle()).flat_map(|(posterior, basis)| {
+                let site = posterior.terms.site(simulated_um);
+                let (mean, variance) = posterior.moments(site, basis);
+                let variance = variance + extra_variance + (OVERSHOOT_SD * basis.overshoot).powi(2);
+                posterior.terms.measurement(site, basis.remainder(basis).max(0.0), (mean, variance))
+            });
         Predictive::new(laws.collect())
     }
 

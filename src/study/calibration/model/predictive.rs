@@ -49,10 +49,6 @@ impl Predictive {
         Self(components)
     }
 
-    pub(crate) fn median(&self) -> f64 {
-        self.quantile(0.5)
-    }
-
     /// The median, and the central band that holds `coverage` of all measurements.
     pub(crate) fn estimate(&self, coverage: f64) -> Estimate {
         Estimate::central(coverage, |probability| self.quantile(probability))

@@ -110,7 +110,8 @@ impl Span {
     /// `level` as the cuts spell it, if it is one of their labels in another letter case.
     pub(crate) fn spelling_of(&self, level: &Level) -> Level {
         let Self::Labels(labels) = self else { return level.clone() };
-        let is_same = |label: &&Level| label.to_string().to_lowercase() == level.to_string().to_lowercase();
+        let is_same =
+            |label: &&Level| label.to_string().to_lowercase() == level.to_string().to_lowercase();
         labels.iter().find(is_same).cloned().unwrap_or_else(|| Level::Label(level.to_string()))
     }
 

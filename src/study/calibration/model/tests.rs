@@ -123,7 +123,11 @@ fn a_slipped_decimal_point_moves_no_prediction_and_stands_out() {
     cuts[0].measured_um *= 10.0;
     let with = fit(&cuts);
     for cut in &cuts {
-        assert_close(cut.predicted_by(&with).median(), cut.predicted_by(&without).median(), 0.04);
+        assert_close(
+            cut.predicted_by(&with).quantile(0.5),
+            cut.predicted_by(&without).quantile(0.5),
+            0.04,
+        );
     }
     assert!(with.left_out(0).probability_over(cuts[0].measured_um) < 0.005);
 }
@@ -140,23 +144,24 @@ fn a_lathe_that_ignores_feed_is_predicted_flat() {
 
 #[test]
 fn leaving_a_cut_out_agrees_with_fitting_again_without_it() {
-        let cuts = Lathe::new(5).cuts(12);
-        let model = fit(&cuts);
-        for index in 0..cuts.len() {
-            let mut others = cuts.clone();
-            let refitted = others.remove(index).predicted_by(&fit(&others)).estimate(0.95);
-            let found = model.left_out(index).estimate(0.95);
-            let width = |estimate: Estimate| (estimate.band[1] / estimate.band[0]).ln();
-            assert!((found.median / refitted.median).ln().abs() < 0.05 * width(refitted));
-            assert_close(width(found), width(refitted), 0.2);
-        }
+    let cuts = Lathe::new(5).cuts(12);
+    let model = fit(&cuts);
+    for index in 0..cuts.len() {
+        let mut others = cuts.clone();
+        let refitted = others.remove(index).predicted_by(&fit(&others)).estimate(0.95);
+        let found = model.left_out(index).estimate(0.95);
+        let width = |estimate: Estimate| (estimate.band[1] / estimate.band[0]).ln();
+        assert!((found.median / refitted.median).ln().abs() < 0.05 * width(refitted));
+        assert_close(width(found), width(refitted), 0.2);
+    }
 }
 
 #[test]
 fn the_band_widens_steadily_beyond_the_measured_range() {
     let model = fit(&Lathe::new(6).cuts(20));
     let width = |feed, speed| {
-        let [low, high] = Cut::new([feed, speed, 0.8], 0.0).predicted_by(&model).estimate(0.95).band;
+        let [low, high] =
+            Cut::new([feed, speed, 0.8], 0.0).predicted_by(&model).estimate(0.95).band;
         high / low
     };
     assert!([0.3, 0.5, 0.8, 1.2].map(|feed| width(feed, 180.0)).is_sorted());
@@ -180,4 +185,27 @@ fn the_evidence_is_that_of_the_full_covariance() {
     let misfit = residuals.dot(&covariance.clone().lu().solve(&residuals).unwrap());
     let found = Solution::new(amplitudes, samples, &classes).unwrap().log_evidence;
     assert_close(found, -0.5 * (misfit + covariance.determinant().ln()), 1e-9);
+}
+
+/// The expected values are from `predict` in benches/calibration/priors.py, with 800 000 draws.
+#[test]
+fn the_sampler_agrees_with_importance_sampling_from_the_prior() {
+    let model = fit(&[
+        Cut::new([0.08, 120.0, 0.5], 0.62),
+        Cut::new([0.08, 240.0, 1.0], 0.48),
+        Cut::new([0.15, 180.0, 0.5], 1.05),
+        Cut::new([0.2, 120.0, 1.0], 1.9),
+        Cut::new([0.25, 240.0, 0.5], 2.2),
+        Cut::new([0.3, 180.0, 1.0], 3.4),
+    ]);
+    for (levels, [low, median, high]) in [
+        ([0.12, 150.0, 0.8], [0.5404, 0.8329, 1.2862]),
+        ([0.27, 200.0, 0.6], [2.0972, 2.6719, 3.4376]),
+        ([0.4, 90.0, 1.5], [3.5481, 5.7143, 9.185]),
+    ] {
+        let found = Cut::new(levels, 0.0).predicted_by(&model).estimate(0.95);
+        assert_close(found.median, median, 0.01);
+        assert_close(found.band[0], low, 0.04);
+        assert_close(found.band[1], high, 0.04);
+    }
 }

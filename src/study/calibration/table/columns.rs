@@ -59,9 +59,15 @@ impl Column {
         Self { header, role, evidence, quantity: None, stated_unit: None }
     }
 
-    fn of(header: String, quantity: &'static Quantity, unit: Option<&'static Unit>, evidence: Evidence) -> Self {
+    fn of(
+        header: String,
+        quantity: &'static Quantity,
+        unit: Option<&'static Unit>,
+        evidence: Evidence,
+    ) -> Self {
         let Quantity { target, .. } = *quantity;
-        let role = if quantity.is_output() { Role::Output(target) } else { Role::Key(target.to_owned()) };
+        let role =
+            if quantity.is_output() { Role::Output(target) } else { Role::Key(target.to_owned()) };
         Self { header, role, evidence, quantity: Some(quantity), stated_unit: unit }
     }
 
@@ -102,18 +108,29 @@ impl Serialize for Column {
 }
 
 /// Gives every column its role. `keys` are the names of the config's keys.
-pub(super) fn understand(header: &Header, mapping: &Mapping, keys: &[String]) -> Result<Vec<Column>, String> {
-    let mut columns: Vec<Column> = (0..header.width()).map(|index| recognise(header, index, keys)).collect();
+pub(super) fn understand(
+    header: &Header,
+    mapping: &Mapping,
+    keys: &[String],
+) -> Result<Vec<Column>, String> {
+    let mut columns: Vec<Column> =
+        (0..header.width()).map(|index| recognise(header, index, keys)).collect();
     for name in &mapping.wanted {
         if let [index] = header.matches(name)[..] {
-            columns[index] = Column::new(header.title(index), Role::Factor(name.clone()), Evidence::Flag);
+            columns[index] =
+                Column::new(header.title(index), Role::Factor(name.clone()), Evidence::Flag);
         }
     }
     for typed in &mapping.factors {
         let index = header.column(typed)?;
         let Column { role, evidence, header: title, .. } = columns[index].clone();
         match role {
-            Role::Output(name) => return Err(format!("{} holds the measured {name}, so it cannot be a factor", excerpt(typed))),
+            Role::Output(name) => {
+                return Err(format!(
+                    "{} holds the measured {name}, so it cannot be a factor",
+                    excerpt(typed)
+                ));
+            }
             Role::Key(_) if evidence > Evidence::Values => {}
             _ => columns[index] = Column::new(title.clone(), Role::Factor(title), Evidence::Flag),
         }
@@ -134,9 +151,14 @@ pub(super) fn understand(header: &Header, mapping: &Mapping, keys: &[String]) ->
 /// The key that a header names in full, or without its table if that leaves no doubt.
 pub(super) fn key_named<'a>(name: &str, keys: &'a [String]) -> Option<&'a String> {
     // A lone word such as `material` is more often the user's own label than a config value.
-    let is_short = |key: &&String| name.contains('_') && key.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(name));
+    let is_short = |key: &&String| {
+        name.contains('_')
+            && key.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(name))
+    };
     let short: Vec<&String> = keys.iter().filter(is_short).collect();
-    keys.iter().find(|key| key.eq_ignore_ascii_case(name)).or(short.first().copied().filter(|_| short.len() == 1))
+    keys.iter()
+        .find(|key| key.eq_ignore_ascii_case(name))
+        .or(short.first().copied().filter(|_| short.len() == 1))
 }
 
 fn of_key(header: String, key: &str, evidence: Evidence) -> Column {
@@ -149,7 +171,8 @@ fn of_key(header: String, key: &str, evidence: Evidence) -> Column {
 /// A column's header as `quantity`: one of its cells must name it, and those below must agree.
 fn phrase(header: &Header, index: usize, quantity: &Quantity) -> Option<Phrase> {
     let cells: Vec<&str> = header.cells(index).collect();
-    (0..cells.len()).find_map(|top| quantity.read(&cells[top..].join(" ")).filter(Phrase::names_it))
+    (0..cells.len())
+        .find_map(|top| quantity.read(&cells[top..].join(", ")).filter(Phrase::names_it))
 }
 
 fn recognise(header: &Header, index: usize, keys: &[String]) -> Column {
@@ -157,8 +180,15 @@ fn recognise(header: &Header, index: usize, keys: &[String]) -> Column {
     if let Some(key) = header.cells(index).find_map(|cell| key_named(cell, keys)) {
         return of_key(title, key, Evidence::Header);
     }
-    let values = extremes(header.body.iter().filter_map(|row| number::parse(row.cell(index))).filter(|&value| value > 0.0));
-    let candidates = QUANTITIES.iter().filter(|q| q.is_output() || keys.iter().any(|key| key == q.target));
+    let values = extremes(
+        header
+            .body
+            .iter()
+            .filter_map(|row| number::parse(row.cell(index)))
+            .filter(|&value| value > 0.0),
+    );
+    let candidates =
+        QUANTITIES.iter().filter(|q| q.is_output() || keys.iter().any(|key| key == q.target));
     let readings = candidates.filter_map(|quantity| {
         let phrase = phrase(header, index, quantity)?;
         let evidence = match (phrase.is_sure(), phrase.is_numbered) {
@@ -169,20 +199,31 @@ fn recognise(header: &Header, index: usize, keys: &[String]) -> Column {
         };
         Some(Column::of(title.clone(), quantity, phrase.unit, evidence))
     });
-    readings.min_by_key(|column| std::cmp::Reverse(column.evidence)).unwrap_or_else(|| match names_the_cut(&title) {
-        true => Column::new(title.clone(), Role::Cut, Evidence::Header),
-        false => Column::new(title.clone(), Role::Unused, Evidence::Values),
+    readings.min_by_key(|column| std::cmp::Reverse(column.evidence)).unwrap_or_else(|| {
+        match names_the_cut(&title) {
+            true => Column::new(title.clone(), Role::Cut, Evidence::Header),
+            false => Column::new(title.clone(), Role::Unused, Evidence::Values),
+        }
     })
 }
 
 /// The column that `--column NAME=HEADER` makes. `name` may carry a unit, as `feed_in` does.
-fn assign(header: &Header, index: usize, name: &str, keys: &[String], wanted: &[String]) -> Result<Column, String> {
+fn assign(
+    header: &Header,
+    index: usize,
+    name: &str,
+    keys: &[String],
+    wanted: &[String],
+) -> Result<Column, String> {
     let title = header.title(index);
     let plain = |role| Ok(Column::new(title.clone(), role, Evidence::Flag));
     let key = key_named(name, keys);
     let usual = QUANTITIES.iter().find_map(|quantity| match key {
         Some(key) => (quantity.target == key).then_some((quantity, quantity.units.first())),
-        None => quantity.read(name).filter(|phrase| phrase.is_sure() || phrase.names_it() && name.len() > 2).map(|phrase| (quantity, phrase.unit)),
+        None => quantity
+            .read(name)
+            .filter(|phrase| phrase.is_sure() || phrase.names_it() && name.len() > 2)
+            .map(|phrase| (quantity, phrase.unit)),
     });
     match (usual, key) {
         _ if name.eq_ignore_ascii_case("ignore") => plain(Role::Unused),
@@ -199,28 +240,44 @@ fn assign(header: &Header, index: usize, name: &str, keys: &[String], wanted: &[
         }
         (None, Some(key)) => plain(Role::Key(key.clone())),
         (None, None) => {
-            let names = ["Ra_um", "Rz_um", "Rmax_um", "cut", "ignore"].into_iter().chain(keys.iter().map(String::as_str));
-            Err(format!("`--column` knows nothing called {}{}", excerpt(name), suggestion(name, names)))
+            let names = ["Ra_um", "Rz_um", "Rmax_um", "cut", "ignore"]
+                .into_iter()
+                .chain(keys.iter().map(String::as_str));
+            Err(format!(
+                "`--column` knows nothing called {}{}",
+                excerpt(name),
+                suggestion(name, names)
+            ))
         }
     }
 }
 
 /// Leaves each role to the column with the best evidence. Several may hold readings of one output.
 fn settle_rivals(columns: &mut [Column]) -> Result<(), String> {
-    let is_key = |column: &Column, name: &str| matches!(&column.role, Role::Key(key) if key == name);
+    let is_key =
+        |column: &Column, name: &str| matches!(&column.role, Role::Key(key) if key == name);
     let claims: Vec<Column> = columns.to_vec();
-    for (index, column) in columns.iter_mut().enumerate().filter(|(_, column)| column.role != Role::Unused) {
-        let others = || claims.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, other)| other);
+    for (index, column) in
+        columns.iter_mut().enumerate().filter(|(_, column)| column.role != Role::Unused)
+    {
+        let others = || {
+            claims.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, other)| other)
+        };
         // Of the two speeds, the cutting speed is the one that the surface feels.
         let outranks = |other: &Column| match (is_key(column, SPINDLE), is_key(column, SPEED)) {
             (true, _) if is_key(other, SPEED) => other.evidence >= column.evidence,
             (_, true) if is_key(other, SPINDLE) => other.evidence > column.evidence,
             _ => other.role == column.role && other.evidence > column.evidence,
         };
-        let is_reading = matches!((&column.role, column.evidence), (Role::Output(_), Evidence::NumberedHeader | Evidence::Flag));
+        let is_reading = matches!(
+            (&column.role, column.evidence),
+            (Role::Output(_), Evidence::NumberedHeader | Evidence::Flag)
+        );
         if others().any(outranks) {
             column.unuse();
-        } else if let Some(twin) = others().find(|other| other.role == column.role && other.evidence == column.evidence && !is_reading) {
+        } else if let Some(twin) = others().find(|other| {
+            other.role == column.role && other.evidence == column.evidence && !is_reading
+        }) {
             return Err(format!(
                 "{} and {} both read as {column}; set one aside, as with `--column ignore=#{}`",
                 excerpt(&column.header),
@@ -233,20 +290,39 @@ fn settle_rivals(columns: &mut [Column]) -> Result<(), String> {
 }
 
 /// Passing over a mistyped key or an unknown unit would silently put the config's value in its place.
-fn refuse_near_miss(header: &Header, index: usize, columns: &[Column], keys: &[String]) -> Result<(), String> {
+fn refuse_near_miss(
+    header: &Header,
+    index: usize,
+    columns: &[Column],
+    keys: &[String],
+) -> Result<(), String> {
     let title = header.title(index);
     let table = |name: &str| name.split_once('.').map(|(table, _)| table.to_lowercase());
     let looks_like_key = !title.contains(' ') && !title.ends_with('.') && table(&title).is_some();
-    if looks_like_key && key_named(&title, keys).is_none() && keys.iter().any(|key| table(key) == table(&title)) {
-        return Err(format!("the column {} is no config key{}", excerpt(&title), suggestion(&title, keys)));
+    if looks_like_key
+        && key_named(&title, keys).is_none()
+        && keys.iter().any(|key| table(key) == table(&title))
+    {
+        return Err(format!(
+            "the column {} is no config key{}",
+            excerpt(&title),
+            suggestion(&title, keys)
+        ));
     }
     let is_missing = |quantity: &&Quantity| {
         let is_speed = |target| [SPEED, SPINDLE].contains(&target);
-        let serves = |found: &Quantity| found == *quantity || is_speed(found.target) && is_speed(quantity.target);
+        let serves = |found: &Quantity| {
+            found == *quantity || is_speed(found.target) && is_speed(quantity.target)
+        };
         !columns.iter().filter_map(|column| column.quantity).any(serves)
     };
     let stem = |cell| unbracketed(cell).trim_end_matches("_mm_min");
-    let is_named = |quantity: &&Quantity| header.cells(index).filter_map(|cell| quantity.read(stem(cell))).any(|phrase| phrase.is_sure());
+    let is_named = |quantity: &&Quantity| {
+        header
+            .cells(index)
+            .filter_map(|cell| quantity.read(stem(cell)))
+            .any(|phrase| phrase.is_sure())
+    };
     match QUANTITIES.iter().filter(is_missing).find(is_named) {
         Some(quantity) => Err(unknown_unit(&title, quantity)),
         None => Ok(()),

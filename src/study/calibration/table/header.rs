@@ -1,6 +1,6 @@
 //! Finding a table's header among titles and notes.
 
-use super::vocabulary::{QUANTITIES, words};
+use super::vocabulary::{Phrase, QUANTITIES, words};
 use crate::formats::excerpt;
 use crate::formats::grid::Row;
 use crate::formats::number::is_number;
@@ -22,10 +22,8 @@ pub(super) struct Header<'a> {
 impl<'a> Header<'a> {
     /// The row with most names that are usual or that `is_expected`, and its neighbours of that kind.
     pub(super) fn find(rows: &'a [Row], is_expected: impl Fn(&str) -> bool) -> Option<Self> {
-        let is_name = |cell: &str| {
-            let usual = QUANTITIES.iter().filter_map(|quantity| quantity.read(unbracketed(cell)));
-            usual.into_iter().any(|phrase| phrase.names_it()) || is_expected(cell)
-        };
+        let is_name =
+            |cell: &str| phrases(cell).any(|phrase| phrase.names_it()) || is_expected(cell);
         let names = |row: &Row| row.cells.iter().filter(|cell| is_name(cell)).count();
         let is_text = |row: &Row| !row.cells.iter().any(|cell| is_number(cell));
         let candidates = rows.iter().enumerate().take(MOST_ROWS_ABOVE);
@@ -36,11 +34,18 @@ impl<'a> Header<'a> {
             _ => main,
         };
 
-        let is_unit = |cell: &String| QUANTITIES.iter().any(|quantity| quantity.unit(cell).is_some());
-        let continues = |row: &&Row| is_text(row) && (names(row) > 0 || row.cells.iter().any(is_unit));
+        let is_unit =
+            |cell: &String| QUANTITIES.iter().any(|quantity| quantity.unit(cell).is_some());
+        let is_sure_name = |cell: &String| phrases(cell).any(|phrase| phrase.is_sure());
+        let continues = |row: &&Row| {
+            is_text(row) && row.cells.iter().any(|cell| is_unit(cell) || is_sure_name(cell))
+        };
         // A title may hold one name by chance, but not over a gap in the main row.
-        let fills_gap = |(column, cell): (usize, &String)| is_name(cell) && rows[main].cell(column).is_empty();
-        let precedes = |row: &&Row| is_text(row) && (names(row) > 1 || row.cells.iter().enumerate().any(fills_gap));
+        let fills_gap =
+            |(column, cell): (usize, &String)| is_name(cell) && rows[main].cell(column).is_empty();
+        let precedes = |row: &&Row| {
+            is_text(row) && (names(row) > 1 || row.cells.iter().enumerate().any(fills_gap))
+        };
         let first = main - rows[..main].iter().rev().take(2).take_while(precedes).count();
         let end = main + 1 + rows[main + 1..].iter().take(2).take_while(continues).count();
         Some(Self { rows: &rows[first..end], body: &rows[end..], known: names(&rows[main]) })
@@ -55,7 +60,10 @@ impl<'a> Header<'a> {
     }
 
     /// A column's header cells, from the top.
-    pub(super) fn cells(&self, column: usize) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
+    pub(super) fn cells(
+        &self,
+        column: usize,
+    ) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
         self.rows.iter().map(move |row| row.cell(column)).filter(|cell| !cell.is_empty())
     }
 
@@ -81,7 +89,8 @@ impl<'a> Header<'a> {
             return vec![number - 1];
         }
         let passing = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
-            let passes = |&column: &usize| self.cells(column).any(test) || test(&self.title(column));
+            let passes =
+                |&column: &usize| self.cells(column).any(test) || test(&self.title(column));
             (0..self.width()).filter(passes).collect()
         };
         tests.into_iter().map(passing).find(|columns| !columns.is_empty()).unwrap_or_default()
@@ -103,6 +112,11 @@ impl<'a> Header<'a> {
             )),
         }
     }
+}
+
+/// What a cell could name, whatever its unit.
+fn phrases(cell: &str) -> impl Iterator<Item = Phrase> {
+    QUANTITIES.iter().filter_map(move |quantity| quantity.read(unbracketed(cell)))
 }
 
 /// A header up to the bracket, comma or slash that starts its unit.

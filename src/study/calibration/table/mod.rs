@@ -51,31 +51,59 @@ pub(crate) struct CutTable {
 
 impl CutTable {
     /// Reads delimited text or xlsx. `keys` are the names of the config keys that a column may set.
-    pub(crate) fn read(path: &Path, mapping: &Mapping, keys: &[String], readings: Readings) -> Result<Self> {
+    pub(crate) fn read(
+        path: &Path,
+        mapping: &Mapping,
+        keys: &[String],
+        readings: Readings,
+    ) -> Result<Self> {
         let table = Self::of_sheets(&grid::read(path, MOST_BYTES)?, mapping, keys, readings);
         Ok(Self { path: path.to_owned(), ..table.map_err(|fault| fault.in_file(path))? })
     }
 
-    fn of_sheets(sheets: &[Sheet], mapping: &Mapping, keys: &[String], readings: Readings) -> Result<Self, Fault> {
+    fn of_sheets(
+        sheets: &[Sheet],
+        mapping: &Mapping,
+        keys: &[String],
+        readings: Readings,
+    ) -> Result<Self, Fault> {
         let typed = mapping.columns.iter().map(|(_, header)| header).chain(&mapping.factors);
         let is_expected = |cell: &str| {
-            typed.clone().any(|header| header.eq_ignore_ascii_case(cell)) || columns::key_named(cell, keys).is_some()
+            typed.clone().any(|header| header.eq_ignore_ascii_case(cell))
+                || columns::key_named(cell, keys).is_some()
         };
-        let rows: Vec<Vec<Row>> = sheets.iter().map(|sheet| sheet.owned_rows().take(2 * MOST_ROWS).collect()).collect();
-        let headed = sheets.iter().zip(&rows).filter_map(|(sheet, rows)| Some((sheet, Header::find(rows, is_expected)?)));
+        let rows: Vec<Vec<Row>> =
+            sheets.iter().map(|sheet| sheet.owned_rows().take(2 * MOST_ROWS).collect()).collect();
+        let headed = sheets
+            .iter()
+            .zip(&rows)
+            .filter_map(|(sheet, rows)| Some((sheet, Header::find(rows, is_expected)?)));
         let headed: Vec<_> = headed.collect();
-        let Some((sheet, header)) = headed.iter().min_by_key(|(_, header)| std::cmp::Reverse(header.known)) else {
-            return Err(Fault::new("has no header; name the columns in a first row, such as `feed_mm,Ra_um`"));
+        let Some((sheet, header)) =
+            headed.iter().min_by_key(|(_, header)| std::cmp::Reverse(header.known))
+        else {
+            return Err(Fault::new(
+                "has no header; name the columns in a first row, such as `feed_mm,Ra_um`",
+            ));
         };
         let on_header = |problem: String| Fault::on_line(header.line(), problem);
         if header.body.len() > MOST_ROWS || header.width() > MOST_COLUMNS {
-            return Err(Fault::new(format!("is over the limit of {MOST_ROWS} rows and {MOST_COLUMNS} columns")));
+            return Err(Fault::new(format!(
+                "is over the limit of {MOST_ROWS} rows and {MOST_COLUMNS} columns"
+            )));
         }
         let columns = columns::understand(header, mapping, keys).map_err(on_header)?;
-        let mut table = Self { path: PathBuf::new(), columns, entries: Vec::new(), warnings: Vec::new() };
+        let mut table =
+            Self { path: PathBuf::new(), columns, entries: Vec::new(), warnings: Vec::new() };
         table.check_roles(readings).map_err(on_header)?;
-        if let Some(name) = sheet.name.as_ref().filter(|_| headed.iter().filter(|(_, header)| header.known > 1).count() > 1) {
-            table.warnings.push(format!("several sheets hold cuts, and only {} was read", excerpt(name)));
+        if let Some(name) = sheet
+            .name
+            .as_ref()
+            .filter(|_| headed.iter().filter(|(_, header)| header.known > 1).count() > 1)
+        {
+            table
+                .warnings
+                .push(format!("several sheets hold cuts, and only {} was read", excerpt(name)));
         }
         table.read_body(sheet, header, readings)?;
         Ok(table)
@@ -83,16 +111,29 @@ impl CutTable {
 
     fn check_roles(&self, readings: Readings) -> Result<(), String> {
         let any = |test: fn(&Role) -> bool| self.columns.iter().any(|column| test(&column.role));
-        let headers: Vec<String> = self.columns.iter().take(20).map(|column| excerpt(&column.header)).collect();
+        let headers: Vec<String> =
+            self.columns.iter().take(20).map(|column| excerpt(&column.header)).collect();
         let (lacks, example) = match readings {
-            Readings::Required if !any(|role| matches!(role, Role::Output(_))) => ("Ra, Rz or Rmax", "Ra_um"),
-            Readings::Optional if !any(|role| matches!(role, Role::Key(_) | Role::Factor(_))) => ("a feed or another config key", "feed_mm"),
+            Readings::Required if !any(|role| matches!(role, Role::Output(_))) => {
+                ("Ra, Rz or Rmax", "Ra_um")
+            }
+            Readings::Optional if !any(|role| matches!(role, Role::Key(_) | Role::Factor(_))) => {
+                ("a feed or another config key", "feed_mm")
+            }
             _ => return Ok(()),
         };
-        Err(format!("none of the columns {} is {lacks}; name one, as with `--column {example}=HEADER`", headers.join(", ")))
+        Err(format!(
+            "none of the columns {} is {lacks}; name one, as with `--column {example}=HEADER`",
+            headers.join(", ")
+        ))
     }
 
-    fn read_body(&mut self, sheet: &Sheet, header: &Header, readings: Readings) -> Result<(), Fault> {
+    fn read_body(
+        &mut self,
+        sheet: &Sheet,
+        header: &Header,
+        readings: Readings,
+    ) -> Result<(), Fault> {
         let has_number = |row: &Row| row.cells.iter().any(|cell| number::is_number(cell));
         let last_with_number = header.body.iter().rposition(has_number).unwrap_or(usize::MAX);
         for (index, row) in header.body.iter().enumerate() {
@@ -101,20 +142,37 @@ impl CutTable {
                 continue;
             }
             if index > last_with_number && row.cells.len() == 1 && header.width() > 1 {
-                self.warnings.push(format!("row {} was taken as a note: {}", row.line, excerpt(row.cell(0))));
+                self.warnings.push(format!(
+                    "row {} was taken as a note: {}",
+                    row.line,
+                    excerpt(row.cell(0))
+                ));
                 continue;
             }
-            let values = self.values(sheet, row, readings).map_err(|problem| Fault::on_line(row.line, format!("row {}{problem}", row.line)))?;
+            let values = self.values(sheet, row, readings).map_err(|problem| {
+                Fault::on_line(row.line, format!("row {}{problem}", row.line))
+            })?;
             self.entries.push(Entry { line: row.line, values });
         }
-        if self.entries.is_empty() { Err(Fault::on_line(header.line(), "has a header, but no cuts below it")) } else { Ok(()) }
+        if self.entries.is_empty() {
+            Err(Fault::on_line(header.line(), "has a header, but no cuts below it"))
+        } else {
+            Ok(())
+        }
     }
 
-    fn values(&self, sheet: &Sheet, row: &Row, readings: Readings) -> Result<Vec<Option<Level>>, String> {
+    fn values(
+        &self,
+        sheet: &Sheet,
+        row: &Row,
+        readings: Readings,
+    ) -> Result<Vec<Option<Level>>, String> {
         // A note beside the table is harmless, but a number there means that cells have slipped.
         if row.cells.iter().skip(self.columns.len()).any(|cell| number::is_number(cell)) {
             let (found, named) = (row.cells.len(), self.columns.len());
-            return Err(format!(" has {found} cells under {named} headers; is a decimal comma also the separator?"));
+            return Err(format!(
+                " has {found} cells under {named} headers; is a decimal comma also the separator?"
+            ));
         }
         let value = |(index, column): (usize, &Column)| {
             let value = value(sheet, row.cell(index), column, readings);
@@ -148,7 +206,12 @@ impl CutTable {
     }
 }
 
-fn value(sheet: &Sheet, cell: &str, column: &Column, readings: Readings) -> Result<Option<Level>, String> {
+fn value(
+    sheet: &Sheet,
+    cell: &str,
+    column: &Column,
+    readings: Readings,
+) -> Result<Option<Level>, String> {
     let may_be_blank = match column.role {
         Role::Unused => true,
         Role::Output(_) => readings == Readings::Optional,
@@ -160,11 +223,17 @@ fn value(sheet: &Sheet, cell: &str, column: &Column, readings: Readings) -> Resu
     let Some(quantity) = column.quantity else {
         return match (sheet.number(cell), &column.role) {
             (Ok(number), Role::Key(_) | Role::Factor(_)) => Ok(Some(Level::Number(number))),
-            (Err(why @ NotANumber::Empty), _) | (Err(why @ NotANumber::Ambiguous), Role::Key(_) | Role::Factor(_)) => Err(why.explain(cell)),
+            (Err(why @ NotANumber::Empty), _)
+            | (Err(why @ NotANumber::Ambiguous), Role::Key(_) | Role::Factor(_)) => {
+                Err(why.explain(cell))
+            }
             _ => Ok(Some(Level::Label(cell.replace(char::is_control, " ")))),
         };
     };
-    let with_own_unit = || number::with_suffix(cell).and_then(|(number, unit)| Some(number * quantity.unit(unit)?.size));
+    let with_own_unit = || {
+        number::with_suffix(cell)
+            .and_then(|(number, unit)| Some(number * quantity.unit(unit)?.size))
+    };
     let number = match sheet.number(cell) {
         Ok(number) => number * column.unit_size(),
         Err(why) => with_own_unit().ok_or_else(|| why.explain(cell))?,
@@ -173,7 +242,10 @@ fn value(sheet: &Sheet, cell: &str, column: &Column, readings: Readings) -> Resu
         return Err(format!("must be above 0, found {}", excerpt(cell)));
     }
     if quantity.is_output() && !READINGS_UM.contains(&number) {
-        return Err(format!("{} µm is no roughness of a machined surface; check the unit", plain(number)));
+        return Err(format!(
+            "{} µm is no roughness of a machined surface; check the unit",
+            plain(number)
+        ));
     }
     Ok(Some(Level::Number(number)))
 }

@@ -60,7 +60,7 @@ fn usual_headers_are_understood_with_their_units() {
         ("DOC", "0.5", DEPTH, 0.5),
         ("d", "0.5", DEPTH, 0.5),
         ("rε (mm)", "0.8", RADIUS, 0.8),
-        ("position_mm", "0", "cut.position_mm", 0.0),
+        ("position_mm", "40", "cut.position_mm", 40.0),
         ("Surface roughness Rz (μm)", "6", "Rz", 6.0),
         ("Rmax, µin", "100", "Rmax", 2.54),
     ] {
@@ -74,7 +74,10 @@ fn usual_headers_are_understood_with_their_units() {
 fn lookalikes_are_not_used() {
     let text = "N,f,F (N),Feed force,D (mm),TiN,Material,Ra,Ra predicted,SD Ra,rpm,vc\n\
                 1,0.2,300,90,50,1,C45,1.5,1.4,0.1,900,140\n";
-    assert_eq!(roles(&read(text).unwrap()), ["-", FEED, "-", "-", "-", "-", "-", "Ra", "-", "-", "-", SPEED]);
+    assert_eq!(
+        roles(&read(text).unwrap()),
+        ["-", FEED, "-", "-", "-", "-", "-", "Ra", "-", "-", "-", SPEED]
+    );
 }
 
 #[test]

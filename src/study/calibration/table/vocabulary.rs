@@ -132,13 +132,16 @@ impl Quantity {
 
     /// Reads `text` as names, units and fillers of this quantity. `None` if anything else is in it.
     pub(super) fn read(&self, text: &str) -> Option<Phrase> {
-        let words = words(text);
-        let (mut phrase, mut rest) = (Phrase::default(), &words[..]);
-        while !rest.is_empty() {
-            // The longest run first, so that `mm/rev` is one unit and `depth of cut` one name.
-            let mut runs = (1..=rest.len().min(4)).rev();
-            let length = runs.find(|&n| self.take(&rest[..n].concat(), n == rest.len(), &mut phrase))?;
-            rest = &rest[length..];
+        let mut phrase = Phrase::default();
+        // No name runs across a bracket: `F (N)` is a force, and not the feed `fn`.
+        for words in text.split(['(', '[', ',']).map(words) {
+            let mut rest = &words[..];
+            while !rest.is_empty() {
+                // The longest run first, so that `mm/rev` is one unit and `depth of cut` one name.
+                let take =
+                    |&n: &usize| self.take(&rest[..n].concat(), n == rest.len(), &mut phrase);
+                rest = &rest[(1..=rest.len().min(4)).rev().find(take)?..];
+            }
         }
         Some(phrase)
     }
@@ -179,7 +182,8 @@ pub(super) fn words(text: &str) -> Vec<String> {
         '¹' => '1',
         other => other,
     };
-    let characters: Vec<char> = text.chars().take(200).flat_map(char::to_lowercase).map(plain).collect();
+    let characters: Vec<char> =
+        text.chars().take(200).flat_map(char::to_lowercase).map(plain).collect();
     let kind = |c: &char| (c.is_alphabetic(), c.is_ascii_digit());
     let runs = characters.chunk_by(|a, b| kind(a) == kind(b));
     runs.filter(|run| kind(&run[0]) != (false, false)).map(String::from_iter).collect()

@@ -1,0 +1,271 @@
+//! The report on a calibration.
+
+use super::{band, columns_table, plots, short};
+use crate::config::Config;
+use crate::report::{Page, Section, Table, Tone};
+use crate::stats::bounds::clopper_pearson;
+use crate::store::tables::{csv, number};
+use crate::study::calibration::{
+    Assessment, Check, Effect, Estimate, OutputAssessment, SUSPECT_COVERAGE, row_list,
+};
+use crate::words::{counted, listed, percent, with_digits};
+
+/// The terminal names this many suspect rows.
+const MOST_SUSPECTS_NAMED: usize = 5;
+
+pub(crate) fn page(config: &Config, assessment: &Assessment) -> Page {
+    let Assessment { rows, cuts, coverage, .. } = *assessment;
+    let subtitle =
+        format!("calibration · {} · {}", counted(cuts as u64, "cut"), counted(rows as u64, "row"));
+    let mut page = Page::about(config, subtitle, &assessment.preamble);
+    if let Some((name, headline)) = assessment.outputs.first() {
+        (page.tone, page.answer) = verdict(name, headline, cuts, coverage);
+    }
+    page.answer.extend(
+        assessment.outputs.iter().filter_map(|(name, output)| suspects_in_words(name, output)),
+    );
+    page.answer.extend(assessment.next_cuts.first().map(|next| {
+        let varied = varied_factors(assessment);
+        let settings = varied.iter().map(|name| format!("{name} = {}", next.inputs[*name]));
+        format!("The most useful cut to measure next has {}.", listed(settings, "and"))
+    }));
+    page.tables = vec![errors_table(assessment), columns_table(&assessment.columns)];
+    for (name, output) in &assessment.outputs {
+        page.sections.push(left_out_section(name, output, coverage));
+        page.sections.push(findings_section(name, output, assessment));
+    }
+    page.sections.extend([suspects_section(assessment), next_cuts_section(assessment)]);
+    page
+}
+
+/// A share in whole per cent, or with one decimal under ten.
+fn share(value: Option<f64>) -> String {
+    value.map_or("–".to_owned(), |value| format!("{} %", with_digits(100.0 * value, 2)))
+}
+
+fn verdict(
+    name: &str,
+    output: &OutputAssessment,
+    cuts: usize,
+    coverage: f64,
+) -> (Tone, Vec<String>) {
+    let validation = &output.validation;
+    let Some(held) = validation.held else {
+        return (
+            Tone::Neutral,
+            vec![format!("{name} is calibrated on one cut, which leaves none to check it on.")],
+        );
+    };
+    let errors = validation.median_error;
+    let textbook = errors
+        .textbook
+        .map(|error| format!("; the textbook formula is {} off", share(Some(error))));
+    let mut answer = vec![
+        format!(
+            "With each cut left out in turn, the calibrated {name} is typically {} off{}.",
+            share(errors.calibrated),
+            textbook.unwrap_or_default()
+        ),
+        format!("Its {} band held {held} of the {cuts} cuts.", percent(coverage)),
+    ];
+    let falls_short = clopper_pearson(held as u64, cuts as u64, 0.95)[1] < coverage;
+    if falls_short {
+        answer.push("That is fewer than chance explains: a factor may be missing, or the table may mix set-ups.".to_owned());
+    }
+    (if falls_short { Tone::Doubtful } else { Tone::Neutral }, answer)
+}
+
+fn errors_table(assessment: &Assessment) -> Table {
+    let row = |(name, OutputAssessment { validation, .. }): (&&str, &OutputAssessment)| {
+        let errors = validation.median_error;
+        let held = validation
+            .held
+            .map_or("–".to_owned(), |held| format!("{held} of {}", assessment.cuts));
+        let shares =
+            [errors.calibrated, errors.regression, errors.simulated, errors.textbook].map(share);
+        [vec![name.to_string()], shares.to_vec(), vec![held, short(validation.band_ratio)]].concat()
+    };
+    let header = [
+        "Median error",
+        "calibrated",
+        "regression",
+        "simulated",
+        "textbook",
+        "band held",
+        "high/low",
+    ];
+    Table::new(header, assessment.outputs.iter().map(row))
+}
+
+fn suspects_in_words(name: &str, output: &OutputAssessment) -> Option<String> {
+    let suspects = &output.validation.suspects;
+    let rows: Vec<usize> = suspects.iter().map(|suspect| suspect.rows[0]).collect();
+    let worst = suspects.first()?;
+    let which = if rows.len() > MOST_SUSPECTS_NAMED { "the worst" } else { "the first" };
+    let detail = format!(
+        "measured {} µm where {} was expected",
+        short(worst.measured),
+        short(worst.expected)
+    );
+    Some(match rows.len() {
+        1 => format!("{name} is suspect in {}, which {detail}.", row_list(&worst.rows)),
+        _ => format!("{name} is suspect in {}; {which} {detail}.", row_list(&rows)),
+    })
+}
+
+fn left_out_section(name: &str, output: &OutputAssessment, coverage: f64) -> Section {
+    Section::new(format!("{name}: each cut left out in turn"))
+        .say("Each cut is predicted from the others alone, so these errors are what to expect of a new cut. The regression is a power law in the factors, fitted in the same way. The simulation and the textbook formula use no measurement.")
+        .figures([plots::left_out(name, &output.validation.cuts, coverage), plots::rivals(name, &output.validation.cuts)])
+}
+
+fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessment) -> Section {
+    let findings = &output.findings;
+    let Estimate { median, band: [low, high] } = findings.cut_scatter;
+    let mut section = Section::new(format!("{name}: what the fit says")).say(format!(
+        "Without any feed marks, {name} would be about {} µm ({}): that is what the material, the edge and the machine add. Cuts at equal conditions scatter by about {} ({} to {}), and more where they are smooth.",
+        short(findings.floor.median), band(findings.floor), share(Some(median)), share(Some(low)), share(Some(high))
+    ));
+    if findings.reading_scatter.is_some() {
+        section = section.say(format!(
+            "Readings of one cut scatter by {}. A predicted band holds a single reading.",
+            share(findings.reading_scatter)
+        ));
+    }
+    let row = |effect: &Effect| {
+        let Effect { factor, from, to, ratio, .. } = effect;
+        let verdict = match ratio.band {
+            [low, _] if low > 1.0 => "rougher",
+            [_, high] if high < 1.0 => "smoother",
+            _ => "no clear effect",
+        };
+        let exponent = effect.exponent.map_or("–".to_owned(), |exponent| {
+            format!("{:.2}", (100.0 * exponent).round() / 100.0 + 0.0)
+        });
+        vec![
+            factor.clone(),
+            format!("{from} to {to}"),
+            verdict.to_owned(),
+            short(ratio.median),
+            band(*ratio),
+            short(effect.simulated_ratio),
+            exponent,
+        ]
+    };
+    if !findings.effects.is_empty() {
+        let typical =
+            assessment.typical_cut.iter().map(|(factor, level)| format!("{factor} = {level}"));
+        let header = [
+            "Factor".to_owned(),
+            "Change".into(),
+            "Effect".into(),
+            format!("{name} times"),
+            format!("{} range", percent(assessment.coverage)),
+            "Simulated".into(),
+            "Exponent".into(),
+        ];
+        section = section
+            .say(format!("Each factor is changed alone, from a typical cut with {}. In the textbook, the exponent of the feed is 2 and that of the nose radius −1.", listed(typical, "and")))
+            .table(Table::new(header, findings.effects.iter().map(row)));
+    }
+    let feed = assessment.typical_cut.get_index_of(crate::study::calibration::FEED);
+    section.figures(feed.and_then(|feed| plots::over_feed(name, output, feed, assessment.coverage)))
+}
+
+fn suspects_section(assessment: &Assessment) -> Section {
+    let suspects = assessment.outputs.iter().flat_map(|(name, output)| {
+        output.validation.suspects.iter().map(move |suspect| (name, suspect))
+    });
+    let rows = suspects.map(|(name, suspect)| {
+        vec![
+            row_list(&suspect.rows),
+            name.to_string(),
+            short(suspect.measured),
+            short(suspect.expected),
+            suspect.against.to_owned(),
+        ]
+    });
+    let table = Table::new(["Where", "Output", "Measured, µm", "Expected, µm", "Judged by"], rows);
+    let rule = format!(
+        "outside its {} band, and a reading if it is far from the others of its cut",
+        percent(SUSPECT_COVERAGE)
+    );
+    let section = Section::new("Suspect rows");
+    if table.rows.is_empty() {
+        return section.say(format!("None. A cut is suspect if it is {rule}."));
+    }
+    section
+        .say(format!("A cut is suspect if it is {rule}. Look for a slipped digit, chatter, a built-up edge or a chip that scratched the part. The fit keeps these rows, but gives them little weight."))
+        .table(table)
+}
+
+/// The factors in which the suggested cuts differ from each other or from the typical one.
+fn varied_factors(assessment: &Assessment) -> Vec<&String> {
+    let differs = |(name, typical): &(&String, _)| {
+        assessment.next_cuts.iter().any(|next| &next.inputs[*name] != *typical)
+    };
+    assessment.typical_cut.iter().filter(differs).map(|(name, _)| name).collect()
+}
+
+fn next_cuts_section(assessment: &Assessment) -> Section {
+    let factors = varied_factors(assessment);
+    let output = assessment.outputs.keys().next().copied().unwrap_or_default();
+    let rows = assessment.next_cuts.iter().map(|next| {
+        let settings = factors.iter().map(|name| next.inputs[*name].to_string());
+        settings
+            .chain([
+                short(next.expected.median),
+                band(next.expected),
+                share(Some(next.variance_removed)),
+            ])
+            .collect()
+    });
+    let results = [
+        format!("{output}, µm"),
+        format!("{} band", percent(assessment.coverage)),
+        "Variance removed".to_owned(),
+    ];
+    Section::new("Cuts to measure next")
+        .say("These would teach the fit most about the range that it covers. The last column counts each cut together with those above it, and leaves out the scatter from cut to cut, which no measuring removes.")
+        .table(Table::new(factors.iter().map(|name| name.to_string()).chain(results), rows))
+}
+
+/// A line for each cut and output.
+pub(crate) fn left_out_csv(assessment: &Assessment) -> String {
+    let results = [
+        "measured_um",
+        "median_um",
+        "low_um",
+        "high_um",
+        "regression_um",
+        "simulated_um",
+        "textbook_um",
+    ];
+    let names = ["output", "row"]
+        .into_iter()
+        .chain(assessment.typical_cut.keys().map(String::as_str))
+        .chain(results);
+    let line = |name: &str, cut: &Check| {
+        let estimate = |pick: fn(Estimate) -> f64| cut.left_out.map(pick);
+        let values = [
+            Some(cut.measured),
+            estimate(|e| e.median),
+            estimate(|e| e.band[0]),
+            estimate(|e| e.band[1]),
+            cut.regression,
+            Some(cut.simulated),
+            cut.textbook,
+        ];
+        let levels = cut.levels.iter().map(ToString::to_string);
+        [name.to_owned(), cut.rows[0].to_string()]
+            .into_iter()
+            .chain(levels)
+            .chain(values.map(number))
+            .collect()
+    };
+    let lines = assessment
+        .outputs
+        .iter()
+        .flat_map(|(name, output)| output.validation.cuts.iter().map(move |cut| line(name, cut)));
+    csv(std::iter::once(names.map(str::to_owned).collect()).chain(lines))
+}

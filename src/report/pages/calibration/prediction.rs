@@ -1,0 +1,98 @@
+//! The report on a table of predictions.
+
+use indexmap::IndexSet;
+
+use super::{band, columns_table, plots, short};
+use crate::config::Config;
+use crate::report::{Page, Section, Table, Tone};
+use crate::store::tables::{self, number};
+use crate::study::calibration::{Predicted, PredictedRow, Predictions};
+use crate::words::{counted, percent};
+
+pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
+    let (rows, coverage) = (&predictions.rows, percent(predictions.coverage));
+    let kind = if predictions.calibrated { "calibrated" } else { "uncalibrated" };
+    let count = counted(rows.len() as u64, "cut");
+    let mut page =
+        Page::about(config, format!("prediction · {count} · {kind}"), &predictions.preamble);
+    page.tone = if predictions.calibrated { Tone::Neutral } else { Tone::Doubtful };
+    page.answer
+        .push(format!("Predicted {count}, {kind}. Each band holds {coverage} of measurements."));
+    for name in outputs(predictions) {
+        let checked: Vec<bool> = values(predictions, name)
+            .filter_map(|value| Some(value.estimate.holds(value.measured?)))
+            .collect();
+        if !checked.is_empty() {
+            let held = checked.iter().filter(|&&held| held).count();
+            page.answer.push(format!(
+                "The band of {name} holds {held} of the {} in the table.",
+                counted(checked.len() as u64, "measurement")
+            ));
+        }
+        page.sections.push(Section::new(name).figures([plots::predictions(name, predictions)]));
+    }
+    page.tables = vec![rows_table(predictions), columns_table(&predictions.columns)];
+    page
+}
+
+fn outputs(predictions: &Predictions) -> IndexSet<&'static str> {
+    predictions.rows.iter().flat_map(|row| row.outputs.keys().copied()).collect()
+}
+
+fn values<'a>(predictions: &'a Predictions, name: &'a str) -> impl Iterator<Item = &'a Predicted> {
+    predictions.rows.iter().filter_map(move |row| row.outputs.get(name))
+}
+
+/// A heading, and the cell that it has for an output's prediction.
+type Field = (String, fn(&Predicted) -> Option<String>);
+
+/// Each row's number and inputs, and then those of each output's `fields` that any row fills.
+fn grid(predictions: &Predictions, fields: impl Fn(&str) -> Vec<Field>) -> Table {
+    let is_filled = |(name, (_, cell)): &(&str, Field)| {
+        values(predictions, name).any(|value| cell(value).is_some())
+    };
+    let of_output = |name| fields(name).into_iter().map(move |field| (name, field));
+    let fields: Vec<(&str, Field)> =
+        outputs(predictions).into_iter().flat_map(of_output).filter(is_filled).collect();
+    let inputs = predictions.rows.iter().take(1).flat_map(|row| row.inputs.keys().cloned());
+    let header = ["row".to_owned()]
+        .into_iter()
+        .chain(inputs)
+        .chain(fields.iter().map(|(_, (heading, _))| heading.clone()));
+    let line = |row: &PredictedRow| {
+        let cells = fields
+            .iter()
+            .map(|(name, (_, cell))| row.outputs.get(name).and_then(cell).unwrap_or_default());
+        [row.row.to_string()]
+            .into_iter()
+            .chain(row.inputs.values().map(ToString::to_string))
+            .chain(cells)
+            .collect()
+    };
+    Table::new(header, predictions.rows.iter().map(line))
+}
+
+fn rows_table(predictions: &Predictions) -> Table {
+    grid(predictions, |name| {
+        vec![
+            (format!("{name}, µm"), |value| Some(short(value.estimate.median))),
+            ("band".to_owned(), |value| Some(band(value.estimate))),
+            ("measured".to_owned(), |value| value.measured.map(short)),
+            ("over limit".to_owned(), |value| value.exceed_probability.map(percent)),
+        ]
+    })
+}
+
+pub(crate) fn csv(predictions: &Predictions) -> String {
+    let Table { header, rows } = grid(predictions, |name| {
+        vec![
+            (format!("{name}_median_um"), |value| Some(number(value.estimate.median))),
+            (format!("{name}_low_um"), |value| Some(number(value.estimate.band[0]))),
+            (format!("{name}_high_um"), |value| Some(number(value.estimate.band[1]))),
+            (format!("{name}_simulated_um"), |value| Some(number(value.simulated))),
+            (format!("{name}_measured_um"), |value| value.measured.map(number)),
+            (format!("{name}_exceed_probability"), |value| value.exceed_probability.map(number)),
+        ]
+    });
+    tables::csv(std::iter::once(header).chain(rows))
+}
