@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::outline::{Outline, Side};
 use crate::numeric::extremes;
-use crate::numeric::lanes::{LANES, load, ramp, store, vectorized};
+use crate::numeric::lanes::{Fused, LANES, load, ramp, store, vectorized};
 
 /// Where the tool's tip stands on one pass. x counts from the first sample.
 #[derive(Debug, Clone, Copy)]
@@ -107,7 +107,7 @@ impl EdgeRoughness<'_> {
         let index = position as usize;
         let (left, right) =
             (load(simd, self.heights_um, index, 0.0), load(simd, self.heights_um, index + 1, 0.0));
-        (right - left).mul_add_precise((position - index as f64) as f32, left)
+        (right - left).fma((position - index as f64) as f32, left)
     }
 }
 
@@ -141,8 +141,8 @@ fn arc_and_edges<S: Simd>(
     let (width, radius) = (arc_ahead + arc_behind, major.radius);
     let square = width * width;
     let arc = square / ((-square + radius * radius).max(0.0).sqrt() + radius);
-    let with_major = (ahead - arc_ahead).mul_add_precise(major.slope, arc);
-    (behind - arc_behind).mul_add_precise(minor.slope, with_major)
+    let with_major = (ahead - arc_ahead).fma(major.slope, arc);
+    (behind - arc_behind).fma(minor.slope, with_major)
 }
 
 #[cfg(test)]

@@ -27,7 +27,8 @@ impl Side {
     }
 
     /// The height above the tip at `width` from it; infinite beside a vertical edge.
-    pub(crate) fn height(&self, width: f64) -> f64 {
+    #[cfg(test)]
+    fn height(&self, width: f64) -> f64 {
         match self.tangent_point() {
             (x, _) if width <= x => sagitta(width, self.radius),
             (x, z) => z + (width - x) * self.sin / self.cos,
@@ -117,6 +118,7 @@ impl Outline {
     }
 
     /// The height above the tip at `x_mm` ahead of it.
+    #[cfg(test)]
     pub(crate) fn height_mm(&self, x_mm: f64) -> f64 {
         if x_mm >= 0.0 {
             self.major.height(x_mm)

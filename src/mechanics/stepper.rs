@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use super::stability::Loop;
 use super::structure::{Mode, STATIC_RATIO};
 use crate::numeric::extremes;
-use crate::numeric::lanes::{LANES, Lanes, vectorized};
+use crate::numeric::lanes::{Fused, LANES, Lanes, vectorized};
 use crate::numeric::normal::Normals;
 
 const MOST_MODES: usize = 16;
@@ -253,34 +253,30 @@ impl Stepper {
         let steps = self.deviates.iter().zip(&mut self.surface_um).zip(&mut self.displacement_um);
         for ((deviate, surface), displacement) in steps {
             let earlier_noise = noise;
-            noise = noise.mul_add_precise(
-                gains.noise_decay.get(simd),
-                deviate.get(simd) * gains.noise_kick.get(simd),
-            );
-            let blended = (earlier_noise - noise).mul_add_precise(BLEND, noise);
-            let push = surface.get(simd).mul_add_precise(gains.delayed.get(simd), blended);
+            noise = noise
+                .fma(gains.noise_decay.get(simd), deviate.get(simd) * gains.noise_kick.get(simd));
+            let blended = (earlier_noise - noise).fma(BLEND, noise);
+            let push = surface.get(simd).fma(gains.delayed.get(simd), blended);
 
             let mut swing = shake * gains.cross_residual.get(simd);
             for &position in &now {
                 swing += position;
             }
-            let wanted =
-                swing.mul_add_precise(-gains.direct.get(simd), push) * gains.relief.get(simd);
+            let wanted = swing.fma(-gains.direct.get(simd), push) * gains.relief.get(simd);
             let load = wanted.max(-steady_force);
-            let u = load.mul_add_precise(gains.residual.get(simd), swing);
+            let u = load.fma(gains.residual.get(simd), swing);
             displacement.set(u);
             // Where the edge has left the cut, the earlier surface stays.
             surface.set(u.min((push + steady_force) * gains.per_direct.get(simd)));
 
             for k in 0..MODES {
                 let mode = &self.modes[k];
-                let free = before[k]
-                    .mul_add_precise(mode.fade.get(simd), shake * mode.from_chuck.get(simd));
-                let free = now[k].mul_add_precise(mode.carry.get(simd), free);
-                (before[k], now[k]) = (now[k], load.mul_add_precise(mode.from_cut.get(simd), free));
+                let free = before[k].fma(mode.fade.get(simd), shake * mode.from_chuck.get(simd));
+                let free = now[k].fma(mode.carry.get(simd), free);
+                (before[k], now[k]) = (now[k], load.fma(mode.from_cut.get(simd), free));
             }
-            quadrature = shake.mul_add_precise(turn, quadrature);
-            shake = quadrature.mul_add_precise(-turn, shake);
+            quadrature = shake.fma(turn, quadrature);
+            shake = quadrature.fma(-turn, shake);
         }
         for k in 0..MODES {
             self.modes[k].now.set(now[k]);

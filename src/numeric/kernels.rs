@@ -3,7 +3,7 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::lanes::{LANES, load, offsets, ramp, store, vectorized};
+use super::lanes::{Fused, LANES, load, offsets, ramp, store, vectorized};
 
 /// Sums move to `f64` after this many values, so a long signal loses no digits.
 const BLOCK: usize = 4096;
@@ -13,7 +13,7 @@ pub(crate) fn convolve(signal: &[f32], taps: &[f32], out: &mut [f32]) {
     vectorized!(simd => for at in offsets(out.len()) {
         let mut sum = f32x16::splat(simd, 0.0);
         for (k, &tap) in taps.iter().enumerate() {
-            sum = load(simd, signal, at + k, 0.0).mul_add_precise(tap, sum);
+            sum = load(simd, signal, at + k, 0.0).fma(tap, sum);
         }
         store(sum, out, at);
     })
@@ -36,7 +36,7 @@ pub(crate) fn downsample(signal: &[f32], taps: &[f32], stride: usize, knots: &mu
         let mut sum = f32x16::splat(simd, 0.0);
         for k in offsets(taps.len()) {
             let values = load(simd, signal, j * stride + k, 0.0);
-            sum = values.mul_add_precise(load(simd, taps, k, 0.0), sum);
+            sum = values.fma(load(simd, taps, k, 0.0), sum);
         }
         *knot = sum.reduce_sum();
     })
@@ -70,7 +70,7 @@ impl Upsampler {
             for (vector, weights) in self.weights.chunks_exact(self.reach).enumerate() {
                 let mut sum = f32x16::splat(simd, 0.0);
                 for (weight, &knot) in weights.iter().zip(near) {
-                    sum = f32x16::load_array_ref(simd, weight).mul_add_precise(knot, sum);
+                    sum = f32x16::load_array_ref(simd, weight).fma(knot, sum);
                 }
                 store(sum, out, cell * self.stride + vector * LANES);
             }
@@ -82,7 +82,7 @@ impl Upsampler {
 pub(crate) fn add_scaled(signal: &mut [f32], factor: f32, other: &[f32]) {
     vectorized!(simd => for at in offsets(signal.len()) {
         let (base, extra) = (load(simd, signal, at, 0.0), load(simd, other, at, 0.0));
-        store(extra.mul_add_precise(factor, base), signal, at);
+        store(extra.fma(factor, base), signal, at);
     })
 }
 
@@ -97,7 +97,7 @@ pub(crate) fn level(signal: &mut [f32]) {
         let mut x = ramp(simd);
         for at in offsets(block.len()) {
             let z = load(simd, block, at, datum) - datum;
-            (total, lever) = (total + z, z.mul_add_precise(x, lever));
+            (total, lever) = (total + z, z.fma(x, lever));
             x += LANES as f32;
         }
         let total = f64::from(total.reduce_sum());
@@ -110,7 +110,7 @@ pub(crate) fn level(signal: &mut [f32]) {
         let start = (intercept + slope * (index * BLOCK) as f64) as f32;
         let mut x = ramp(simd);
         for at in offsets(block.len()) {
-            let line = x.mul_add_precise(slope as f32, start);
+            let line = x.fma(slope as f32, start);
             store(load(simd, block, at, 0.0) - line, block, at);
             x += LANES as f32;
         }
@@ -127,8 +127,8 @@ pub(crate) fn moments(signal: &[f32]) -> [f64; 4] {
             let square = z * z;
             sums[0] += z.abs();
             sums[1] += square;
-            sums[2] = square.mul_add_precise(z, sums[2]);
-            sums[3] = square.mul_add_precise(square, sums[3]);
+            sums[2] = square.fma(z, sums[2]);
+            sums[3] = square.fma(square, sums[3]);
         }
         for (total, sum) in totals.iter_mut().zip(sums) {
             *total += f64::from(sum.reduce_sum());

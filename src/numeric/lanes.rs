@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x16};
+use fearless_simd::{Fallback, Level, f32x16};
 
 pub(crate) const LANES: usize = 16;
 
@@ -30,7 +30,27 @@ impl Lanes {
 /// Compiles an expression for every instruction set, and runs the one in use.
 macro_rules! vectorized {
     ($simd:ident => $body:expr) => {
-        fearless_simd::dispatch!($crate::numeric::lanes::level(), $simd => $body)
+        match $crate::numeric::lanes::level() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx512($simd) => {
+                $crate::numeric::lanes::vectorized!($simd, $body)
+            }
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx2($simd) => $crate::numeric::lanes::vectorized!($simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::Neon($simd) => $crate::numeric::lanes::vectorized!($simd, $body),
+            _ => {
+                let $simd = fearless_simd::Fallback::new();
+                $crate::numeric::lanes::vectorized!($simd, $body)
+            }
+        }
+    };
+    ($simd:ident, $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
     };
 }
 pub(crate) use vectorized;
@@ -44,13 +64,11 @@ pub(crate) fn paths() -> Vec<(&'static str, Level)> {
     let mut paths = vec![("scalar", Level::fallback())];
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
-        paths.extend(best.as_sse2().map(|token| ("sse2", Level::Sse2(token))));
-        paths.extend(best.as_sse4_2().map(|token| ("sse4.2", Level::Sse4_2(token))));
         paths.extend(best.as_avx2().map(|token| ("avx2", Level::Avx2(token))));
         paths.extend(best.as_avx512().map(|token| ("avx512", Level::Avx512(token))));
     }
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    paths.push(("native", best));
+    #[cfg(target_arch = "aarch64")]
+    paths.push(("neon", best));
     paths
 }
 
@@ -83,6 +101,32 @@ pub(crate) fn on_every_path<T: PartialEq>(mut work: impl FnMut() -> T) -> T {
     }
     FORCED.set(None);
     first
+}
+
+/// `self·factor + term`, rounded once on every CPU.
+pub(crate) trait Fused<S: Simd>: Sized {
+    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self;
+}
+
+impl<S: Simd> Fused<S> for f32x16<S> {
+    #[inline(always)]
+    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+        let simd = self.simd;
+        let (factor, term): (Self, Self) = (factor.simd_into(simd), term.simd_into(simd));
+        match simd.level() {
+            Level::Fallback(_) => {
+                emulated_fma([self.to_array(), factor.to_array(), term.to_array()]).simd_into(simd)
+            }
+            _ => self.mul_add_precise(factor, term),
+        }
+    }
+}
+
+/// The emulation is long, and inlining it into every kernel would multiply the build time.
+#[inline(never)]
+fn emulated_fma(operands: [[f32; LANES]; 3]) -> [f32; LANES] {
+    let [value, factor, term] = operands.map(|lanes| f32x16::load_array(Fallback::new(), lanes));
+    value.mul_add_precise(factor, term).to_array()
 }
 
 /// The vector at `at`, with `fill` in the lanes past the end of `values`.

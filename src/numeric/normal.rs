@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2, PI};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
-use super::lanes::{LANES, Lanes, store, vectorized};
+use super::lanes::{Fused, LANES, Lanes, store, vectorized};
 use super::seed::Seed;
 
 #[derive(Debug, Clone)]
@@ -108,14 +108,14 @@ fn minus_two_ln<S: Simd>(n: u32x16<S>) -> f32x16<S> {
     let m = f32x16::from_bits((above & 0x007f_ffff) + pivot);
     let t = (m - 1.0) / (m + 1.0);
     let series = t * polynomial(t * t, [-4.0, -4.0 / 3.0, -4.0 / 5.0]);
-    exponent.mul_add_precise(-2.0 * LN_2, series)
+    exponent.fma(-2.0 * LN_2, series)
 }
 
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, coefficients: [f32; N]) -> f32x16<S> {
     let mut sum = f32x16::splat(x.simd, coefficients[N - 1]);
     for &coefficient in coefficients[..N - 1].iter().rev() {
-        sum = sum.mul_add_precise(x, coefficient);
+        sum = sum.fma(x, coefficient);
     }
     sum
 }
