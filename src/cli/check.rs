@@ -76,7 +76,10 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         );
         let comments: String =
             remarks.lines().map(|line| format!("# {line}").trim_end().to_owned() + "\n").collect();
-        console::print(format_args!("{}\n{comments}", config.to_toml()))?;
+        console::print(format_args!(
+            "{}\n{comments}",
+            config.to_toml_marking_defaults(" # default")
+        ))?;
     }
     Ok(Exit::Done)
 }

@@ -13,6 +13,8 @@ use crate::formats::text::{decode, read_limited};
 use crate::store::folder::Folder;
 use crate::store::journal::CONFIG;
 use crate::store::shards::{Fault, Remedy, gather};
+use crate::study::batch::Shard;
+use crate::study::calibration::Calibration;
 use crate::study::ledger::Trials;
 use crate::study::summary::{FORMAT, Summary};
 use crate::study::sweep::Sweep;
@@ -59,7 +61,8 @@ fn open(dir: &Path) -> Result<(Folder, Sweep)> {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let (folder, sweep) = open(&args.dir)?;
+    let (folder, mut sweep) = open(&args.dir)?;
+    sweep.calibration = args.results.calibration.as_deref().map(Calibration::load).transpose()?;
     let results = args.results.check(&sweep)?;
     super::run::check_shardable(&sweep)?;
     let gathered = gather(&folder, &sweep)?;
@@ -72,6 +75,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if !gathered.faults.is_empty() {
         return Err(Error::Request(explain(&folder, &gathered.faults)));
     }
+    results::share_calibration(&mut sweep, &folder, Shard::WHOLE)?;
     let all: Vec<_> = sweep
         .cases()
         .map(|(index, case)| Trials {
@@ -156,7 +160,7 @@ pub(super) fn report(args: ReportArgs) -> Result<Exit> {
             count: summary.cases[index].trials,
         })
         .collect();
-    if !all.iter().all(|trials| trials.jobs().all(|job| trials.ledger.holds(job))) {
+    if !all.iter().all(|trials| trials.is_stored()) {
         return Err(Error::Request(explain(&folder, &gathered.faults)));
     }
     let show = ShowFlags { json: args.json, no_report: false, quiet: args.quiet };

@@ -1,5 +1,7 @@
 //! `optimize`: finds the fastest cut that meets the limits.
 
+use std::path::PathBuf;
+
 use super::Exit;
 use super::console::Progress;
 use super::flags::{ConfigFlags, OutputFlags};
@@ -15,14 +17,19 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputFlags,
 
+    /// Judge the limits by a measured part, with this file from `calibrate`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
+
     /// Exit with status 3 if no cut passes
     #[arg(long)]
     fail_on_limit: bool,
 }
 
-pub(super) fn run(Args { config, output, fail_on_limit }: Args) -> Result<Exit> {
+pub(super) fn run(Args { config, output, calibration, fail_on_limit }: Args) -> Result<Exit> {
     let config = config.load()?;
-    let problem = Problem::prepare(&config)?;
+    let calibration = calibration.map(|path| super::predict::load(&path, &output)).transpose()?;
+    let problem = Problem::prepare(&config, calibration.as_ref())?;
     let folder = output.folder_for(&config)?;
     let progress = Progress::new(problem.steps(), "choices", output.show.quiet);
     let result = problem.solve(&|done| progress.advance(done))?;

@@ -1,7 +1,9 @@
 //! Turns finished trials into a run's files. `run`, `merge` and `report` share this.
 
+use std::path::PathBuf;
+
 use super::Exit;
-use super::flags::ShowFlags;
+use super::flags::{ShowFlags, json};
 use crate::error::{Error, Result};
 use crate::process::Exhibit;
 use crate::report::Page;
@@ -9,6 +11,7 @@ use crate::report::pages::{batch, sweep};
 use crate::store::folder::Folder;
 use crate::store::tables;
 use crate::study::batch::Shard;
+use crate::study::calibration::Calibration;
 use crate::study::ledger::Trials;
 use crate::study::summary::Summary;
 use crate::study::sweep::Sweep;
@@ -31,6 +34,10 @@ pub(super) struct ResultFlags {
     /// Exit with status 3 unless the trials show that every limit is met
     #[arg(long)]
     fail_on_limit: bool,
+
+    /// Give the bands of a measured part, and judge the limits by them, with this file from `calibrate`
+    #[arg(long, value_name = "FILE")]
+    pub calibration: Option<PathBuf>,
 
     /// Also write these, for other software
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', ignore_case = true)]
@@ -56,10 +63,6 @@ impl ResultFlags {
                 .error("--fail-on-limit needs a bound, which a Latin hypercube does not give"));
         }
         Ok(self)
-    }
-
-    pub(super) fn store(&self, _: &Folder, _: Shard) -> Result<()> {
-        Ok(())
     }
 
     pub(super) fn conclude(
@@ -99,6 +102,20 @@ impl ResultFlags {
             Exit::Done
         })
     }
+}
+
+/// Stores the sweep's calibration with the run, or else takes up the one that is stored.
+pub(super) fn share_calibration(sweep: &mut Sweep, folder: &Folder, shard: Shard) -> Result<()> {
+    // Not `calibration.json`, which `calibrate` may have written to the same folder.
+    const COPY: &str = "calibration-used.json";
+    match &sweep.calibration {
+        Some(calibration) => folder.shared_by(shard).write(COPY, json(&calibration.stored())?)?,
+        None if folder.file(COPY).exists() => {
+            sweep.calibration = Some(Calibration::load(&folder.file(COPY))?)
+        }
+        None => {}
+    }
+    Ok(())
 }
 
 /// The median trial of the first case, unless all of its trials failed.

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Exit;
 use super::console::{self, Progress, shell_word};
 use super::flags::{ConfigFlags, OutputFlags, json};
-use super::results::ResultFlags;
+use super::results::{ResultFlags, share_calibration};
 use crate::config::keys::PRECISION;
 use crate::error::{Error, Result};
 use crate::store::folder::{Folder, Reuse};
@@ -36,7 +36,13 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let config = args.config.load()?;
-    let sweep = Sweep::prepare(&config)?;
+    let mut sweep = Sweep::prepare(&config)?;
+    sweep.calibration = args
+        .results
+        .calibration
+        .as_ref()
+        .map(|path| super::predict::load(path, &args.output))
+        .transpose()?;
     let results = args.results.check(&sweep)?;
     if args.shard.is_some() {
         check_shardable(&sweep)?;
@@ -52,7 +58,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     };
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let journal = Journal::open(&folder, &config, shard, start)?;
-    results.store(&folder, shard)?;
+    share_calibration(&mut sweep, &folder, shard)?;
 
     let (show, total) = (args.output.show, shard.jobs(&sweep).map(|job| job.count as u64).sum());
     let progress = Progress::new(total, "trials", show.quiet).stopping_on_signal();

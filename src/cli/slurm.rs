@@ -8,6 +8,7 @@ use super::flags::ConfigFlags;
 use crate::error::{Error, Result};
 use crate::store::folder::Folder;
 use crate::study::batch::Shard;
+use crate::study::calibration::Calibration;
 use crate::study::sweep::Sweep;
 
 #[derive(Debug, clap::Args)]
@@ -43,6 +44,10 @@ pub(super) struct Args {
     #[arg(long, visible_alias = "cpus-per-task", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=4096))]
     cpus: u16,
 
+    /// Have the merge give the bands of a measured part, with this file from `calibrate`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
+
     /// Have the merge write no HTML and no plots
     #[arg(long)]
     no_report: bool,
@@ -75,6 +80,11 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     };
     let program = std::env::current_exe().map_err(Error::io("find", "this program".as_ref()))?;
 
+    let mut merge_flags = Vec::from_iter(args.no_report.then(|| "--no-report".to_owned()));
+    if let Some(path) = &args.calibration {
+        Calibration::load(path)?;
+        merge_flags.extend(["--calibration".to_owned(), absolute(path)?]);
+    }
     let given = [
         ("partition", args.partition),
         ("account", args.account),
@@ -99,7 +109,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         program = absolute(&program)?,
         out = absolute(&out)?,
         config = shell_word(config.to_toml()),
-        merge_flags = if args.no_report { " --no-report" } else { "" },
+        merge_flags = merge_flags.join(" "),
     );
     console::print(script).map(|()| Exit::Done)
 }

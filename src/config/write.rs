@@ -184,8 +184,13 @@ impl Config {
         slots
     }
 
-    /// TOML that repeats this config, with its defaults written out and marked.
+    /// TOML that repeats this config, with its defaults written out.
     pub fn to_toml(&self) -> String {
+        self.to_toml_marking_defaults("")
+    }
+
+    /// As [`Self::to_toml`], with `mark` after each default.
+    pub(crate) fn to_toml_marking_defaults(&self, mark: &str) -> String {
         let (mut text, mut header) = (String::new(), Default::default());
         for line in self.lines() {
             if line.header != header {
@@ -197,7 +202,7 @@ impl Config {
                 "{} = {}{}",
                 line.key,
                 line.value,
-                if line.is_default { " # default" } else { "" }
+                if line.is_default { mark } else { "" }
             );
         }
         text

@@ -153,7 +153,15 @@ impl Chart {
         axis: impl Into<Axis>,
         pivot: Option<Pivot>,
     ) -> Self {
+        // With all values on one side, a single ramp shows them better.
+        let (low, high) = crate::numeric::extremes(values.iter().map(|&value| value.into()));
+        let pivot = pivot.filter(|pivot| low < pivot.value && pivot.value < high);
         Self { heat: Some(Heat { values, axis: axis.into(), pivot }), ..self }
+    }
+
+    /// Whether its heat map has a good and a bad side.
+    pub(crate) fn is_two_sided(&self) -> bool {
+        self.heat.as_ref().is_some_and(|heat| heat.pivot.is_some())
     }
 
     pub(crate) fn with(mut self, shape: Shape, ink: Ink, label: impl Into<String>) -> Self {

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::study::batch::Shard;
 
 /// Lists the files that the product wrote, so that `--force` can tell them from the user's.
 const MANIFEST: &str = ".profilogram-files";
@@ -23,7 +24,7 @@ pub(crate) enum Reuse {
 pub(crate) struct Folder {
     path: PathBuf,
     /// The suffix of a file that is still being written. Writers that share a folder differ in it.
-    pub(super) partial: String,
+    partial: String,
 }
 
 impl Folder {
@@ -79,6 +80,11 @@ impl Folder {
             }
         }
         Ok(folder)
+    }
+
+    /// The same folder, for a shard that may write a file while others write it too.
+    pub(crate) fn shared_by(&self, shard: Shard) -> Self {
+        Self { partial: format!("{}.partial", shard.number), ..self.clone() }
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -153,9 +153,7 @@ impl Journal {
         rewound.and_then(|_| file.write_all(&fresh_header)).map_err(Error::io("write", &path))?;
         scan.sound_bytes += fresh_header.len() as u64;
 
-        let mut own = folder.clone();
-        own.partial = format!("{}.partial", shard.number);
-        own.write(CONFIG, config.to_toml())?;
+        folder.shared_by(shard).write(CONFIG, config.to_toml())?;
         let mut journal =
             Self { writer: Some(Mutex::new((file, scan.sound_bytes))), ..Self::default() };
         journal.add(path, scan);

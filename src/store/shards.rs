@@ -1,6 +1,6 @@
 //! Gathers the shards of a folder, and says what is wrong with each that cannot be used.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -10,7 +10,8 @@ use super::journal::{Journal, Scan, file_of, files};
 use super::record::Header;
 use crate::error::{Error, Result};
 use crate::study::batch::Shard;
-use crate::study::ledger::Ledger;
+use crate::study::case::Case;
+use crate::study::ledger::{Ledger, Trials};
 use crate::study::sweep::Sweep;
 
 /// A shard or a file that stands in the way of a merge.
@@ -50,6 +51,13 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
         .map(|path| Scan::of(&path).map(|scan| (path, scan)))
         .collect::<Result<_>>()?;
     let mut expected = Header::new(&sweep.config, Shard::WHOLE);
+    // A stored config spells out its defaults, so any that are left came with a later version.
+    sweep
+        .config
+        .lines()
+        .iter()
+        .filter(|line| line.is_default)
+        .for_each(|line| drop(expected.settings.shift_remove(&line.name)));
     let headers = scans.iter().filter_map(|(_, scan)| scan.header.as_ref());
     let runs = |header: &Header| (header.shard.count.clamp(1, Shard::MOST), header.engine.clone());
     let of_this_config = commonest(
@@ -109,7 +117,14 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
     }
 
     let mut lacking: BTreeMap<u64, u64> = BTreeMap::new();
-    for (number, job) in Shard::deal(sweep, count).filter(|(_, job)| !journal.holds(*job)) {
+    // Another version may have cut the batch into other chunks, so whole cases are not dealt again.
+    let is_whole = |(index, case): &(usize, &Case)| {
+        Trials { ledger: &journal, index: *index, case, count: case.batch.trials }.is_stored()
+    };
+    let whole: BTreeSet<usize> = sweep.cases().filter(is_whole).map(|(index, _)| index).collect();
+    for (number, job) in Shard::deal(sweep, count)
+        .filter(|(_, job)| !whole.contains(&job.case) && !journal.holds(*job))
+    {
         *lacking.entry(number).or_default() += job.count as u64;
     }
     for number in 1..=count {

@@ -101,6 +101,10 @@ impl Trials<'_> {
         std::iter::successors(job(0), move |before| job(before.numbers().end))
     }
 
+    pub(crate) fn is_stored(self) -> bool {
+        self.jobs().all(|job| self.ledger.holds(job))
+    }
+
     /// One output of every trial.
     pub(crate) fn column(self, column: usize) -> Result<Vec<f32>> {
         let mut values = Vec::with_capacity(self.count as usize);

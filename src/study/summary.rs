@@ -5,6 +5,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::calibration::Calibration;
+use super::case::Case;
 use super::classical::Classical;
 use super::ledger::Trials;
 use super::sweep::Sweep;
@@ -18,6 +20,11 @@ pub(crate) const FORMAT: u32 = 1;
 
 /// Said with every result that rests on no measurement.
 pub(crate) const UNCALIBRATED: &str = "These bands hold the config's scatter and leave out model error; to add it, run `profilogram calibrate` on a few measured cuts.";
+
+/// Says which kind of band a result shows.
+pub(crate) fn band_note(calibration: Option<&Calibration>) -> String {
+    calibration.map_or(UNCALIBRATED.to_owned(), Calibration::note)
+}
 
 /// Outputs are summarised side by side only while their values stay under this many.
 const VALUES_AT_ONCE: u64 = 20_000_000;
@@ -43,6 +50,8 @@ pub struct Summary {
     #[serde(flatten)]
     pub(crate) preamble: Preamble,
     pub(crate) process: String,
+    /// Whether the limits are judged by the bands of a measured part.
+    pub(crate) calibrated: bool,
     pub(crate) cases: Vec<CaseSummary>,
 }
 
@@ -63,8 +72,27 @@ pub struct CaseSummary {
     #[serde(flatten)]
     pub(crate) blocks: Map<String, Value>,
     pub(crate) outputs: IndexMap<String, Statistics>,
+    /// What will be measured on a part, for each calibrated output.
+    pub(crate) measured: IndexMap<String, MeasuredPart>,
     pub(crate) classical: Option<Classical>,
     pub(crate) limits: IndexMap<String, Exceedance>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct MeasuredPart {
+    pub median: f64,
+    pub band: [f64; 2],
+    /// The one-sided bound.
+    pub upper: f64,
+}
+
+/// The best knowledge of an output: a measured part's if it is calibrated, else the trials'.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Band {
+    /// A measured part's median, or the trials' mean.
+    pub centre: Option<f64>,
+    pub range: Option<[f64; 2]>,
+    pub upper: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -126,10 +154,20 @@ impl Summary {
         }
         let mut notes =
             sweep.gather(sweep.cases().map(|(_, case)| case.model.nominal().notes.clone()));
-        notes.push(UNCALIBRATED.to_owned());
+        if let Some(calibration) = &sweep.calibration {
+            let prepared = cases
+                .par_iter_mut()
+                .zip(&sweep.points)
+                .filter_map(|(summary, point)| Some((summary, point.case.as_ref().ok()?)));
+            let doubts: Vec<_> =
+                prepared.map(|(summary, case)| summary.calibrate(calibration, case)).collect();
+            warnings.extend(sweep.gather(doubts.into_iter()));
+        }
+        notes.push(band_note(sweep.calibration.as_ref()));
         Ok(Self {
             preamble: Preamble::new(warnings, notes),
             process: sweep.config.process.name.to_owned(),
+            calibrated: sweep.calibration.is_some(),
             cases,
         })
     }
@@ -215,6 +253,41 @@ impl CaseSummary {
         }
         self.chatter_share = chattering as f64 / trials.count as f64;
         Ok(())
+    }
+
+    /// Takes in a calibration's bands, judges the limits by them, and returns its warnings.
+    fn calibrate(&mut self, calibration: &Calibration, case: &Case) -> Vec<String> {
+        let (forecast, coverage) =
+            (calibration.forecast(case, |name| self.output(name)), case.batch.assurance.coverage);
+        for (name, law) in forecast.outputs {
+            let estimate = law.estimate(coverage);
+            self.measured.insert(
+                name.to_owned(),
+                MeasuredPart {
+                    median: estimate.median,
+                    band: estimate.band,
+                    upper: law.quantile(coverage),
+                },
+            );
+            if let Some(limit) = self.limits.get_mut(name) {
+                // The doubt about the fit is in the probability already, so it has no interval of its own.
+                let over = law.probability_over(limit.upper);
+                (limit.exceed_probability, limit.exceed_interval) = (Some(over), Some([over; 2]));
+            }
+        }
+        forecast.warnings
+    }
+
+    pub(crate) fn band(&self, name: &str) -> Band {
+        match (self.measured.get(name), self.output(name)) {
+            (Some(part), _) => {
+                Band { centre: Some(part.median), range: Some(part.band), upper: Some(part.upper) }
+            }
+            (_, Some(trials)) => {
+                Band { centre: trials.mean, range: trials.wilks, upper: trials.wilks_upper }
+            }
+            _ => Band::default(),
+        }
     }
 
     /// Whether the trials show that every limit is met by `coverage` of all parts.

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::batch::{run_all, unwatched};
+use super::calibration::Calibration;
 use super::case::Case;
 use super::ledger::InMemory;
 use super::summary::Summary;
@@ -49,6 +50,8 @@ pub(crate) struct Point {
 pub(crate) struct Sweep {
     pub config: Config,
     pub points: Vec<Point>,
+    /// Turns the simulated bands into those of a measured part. No trial depends on it.
+    pub calibration: Option<Calibration>,
 }
 
 impl Sweep {
@@ -69,6 +72,7 @@ impl Sweep {
         };
         let sweep = Self {
             config: config.clone(),
+            calibration: None,
             points: grid.into_iter().zip(cases).map(point).collect(),
         };
         match sweep.trials() {

@@ -138,7 +138,11 @@ impl Turning {
                 format!("{} Hz", listed(frequencies_hz.iter().map(|&f| figure(f)), "and")),
             ));
         }
-        nominal.facts.extend(bar_hz.map(|hz| ("Bar's frequency", format!("{} Hz", figure(hz)))));
+        nominal.facts.extend(
+            bar_hz
+                .filter(|hz| !frequencies_hz.contains(hz))
+                .map(|hz| ("Bar's frequency", format!("{} Hz", figure(hz)))),
+        );
         nominal.facts.extend([
             (
                 "Radial force",

@@ -10,7 +10,7 @@ use crate::stats::bounds::Assurance;
 use crate::stats::sample::{Exceedance, Statistics};
 use crate::study::case::Case;
 use crate::study::ledger::Trials;
-use crate::study::summary::{CaseSummary, Summary};
+use crate::study::summary::{CaseSummary, MeasuredPart, Summary};
 use crate::words::{counted, figure, interval, percent, plain, with_unit};
 
 /// The outputs worth a line in the terminal: the main ones, and any that the user asked for.
@@ -53,15 +53,43 @@ pub(crate) fn page(config: &Config, case: &Case, summary: &Summary) -> Page {
         };
     }
     for (name, limit) in &result.limits {
-        let (tone, sentence) = verdict(name, &result.outputs[name].unit, limit, assurance);
+        let judge = if result.measured.contains_key(name) { measured_verdict } else { verdict };
+        let (tone, sentence) = judge(name, &result.outputs[name].unit, limit, assurance);
         page.tone = page.tone.max(tone);
         page.answer.push(sentence);
     }
-    if let Some((name, headline)) = result.outputs.first() {
+    let share = percent(assurance.coverage);
+    if let Some((name, part)) = result.measured.first() {
+        page.answer.push(format!(
+            "Expect to measure {name} of {} µm, and {} µm on {share} of parts.",
+            figure(part.median),
+            interval(part.band)
+        ));
+    } else if let Some((name, headline)) = result.outputs.first() {
         page.answer.push(band_in_words(name, headline, assurance, case.is_random()));
     }
 
-    let share = percent(assurance.coverage);
+    if summary.calibrated {
+        let row = |(name, part): (&String, &MeasuredPart)| {
+            let simulated = result.output(name).and_then(|statistics| statistics.mean);
+            vec![
+                format!("{name}, µm"),
+                figure(simulated),
+                figure(part.median),
+                interval(part.band),
+                figure(part.upper),
+            ]
+        };
+        let header = [
+            "",
+            "simulated",
+            "measured median",
+            &format!("{share} of parts"),
+            &format!("{share} under"),
+        ];
+        page.tables.push(Table::new(header, result.measured.iter().map(row)));
+        return page;
+    }
     let row = |(output, statistics): (&Output, &Statistics)| {
         let Statistics { mean, sd, wilks, wilks_upper, .. } = *statistics;
         let mut row = vec![
@@ -93,12 +121,31 @@ pub(crate) fn page(config: &Config, case: &Case, summary: &Summary) -> Page {
     page
 }
 
-pub(super) fn verdict(
+fn measured_verdict(
     name: &str,
     unit: &str,
     limit: &Exceedance,
     assurance: Assurance,
 ) -> (Tone, String) {
+    let (tone, verb) = if limit.is_met(assurance.coverage) {
+        (Tone::Good, "meets")
+    } else {
+        (Tone::Bad, "cannot be relied on to meet")
+    };
+    let chance = limit
+        .exceed_probability
+        .map(|over| if over < 1e-3 { "under 0.1 %".to_owned() } else { percent(over.min(0.999)) })
+        .unwrap_or_default();
+    (
+        tone,
+        format!(
+            "The cut {verb} the limit of {name} {} {unit}: the chance that a measured part is over it is {chance}.",
+            plain(limit.upper)
+        ),
+    )
+}
+
+fn verdict(name: &str, unit: &str, limit: &Exceedance, assurance: Assurance) -> (Tone, String) {
     let (subject, allowed) =
         (format!("the limit of {name} {} {unit}", plain(limit.upper)), 1.0 - assurance.coverage);
     let (subject, sure) = (subject.trim_end(), percent(assurance.confidence));
@@ -168,7 +215,12 @@ pub(crate) fn add_sections(
         page.sections.push(Section::new("A typical part").say(words).figures(exhibit.figures));
     }
     if case.is_random() {
-        page.sections.push(Section::new("Scatter").figures(scatter::figures(trials, result)?));
+        let heading = if result.measured.is_empty() {
+            "Scatter"
+        } else {
+            "Simulated scatter, before calibration"
+        };
+        page.sections.push(Section::new(heading).figures(scatter::figures(trials, result)?));
     }
     page.sections.push(
         Section::new("The cut at its nominal values")
@@ -207,7 +259,7 @@ fn bounds(case: &Case, result: &CaseSummary) -> Section {
         .iter()
         .map(|output| format!("{}: {}", output.name, output.meaning))
         .collect();
-    Section::new("All outputs and their bounds")
+    Section::new("All simulated outputs and their bounds")
         .say(format!(
             "Each bound holds with {confidence} confidence. Wilks's take in {coverage} of all parts, whatever their distribution: use them against a \
              drawing. Student's say how well the mean is known, and where the next part falls if the output is normal. A measured value over \

@@ -37,6 +37,11 @@ pub(crate) fn page(config: &Config, result: &Optimum, around: Option<(&Sweep, &S
             time(best)
         ));
         page.answer.push(match best.trials {
+            _ if result.calibrated => format!(
+                "A measured part passes with a probability of {}; {} was asked for.",
+                percent(best.pass_probability),
+                percent(result.probability)
+            ),
             1 => "Nothing in the config is random, so every simulated part is the same.".to_owned(),
             trials => format!(
                 "On {}, {} of parts pass, and at least {} can be relied on; {} were asked for.",
@@ -102,7 +107,7 @@ fn table(result: &Optimum, first: &Candidate) -> Table {
         first
             .outputs
             .iter()
-            .map(|(name, statistics)| with_unit(&format!("mean {name}"), &statistics.unit)),
+            .map(|(name, statistics)| with_unit(&format!("simulated {name}"), &statistics.unit)),
     );
     header.extend(["passing", "spoilt by"].map(String::from));
     let row = |(role, cut): (&str, &Candidate)| {

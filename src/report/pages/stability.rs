@@ -90,19 +90,18 @@ fn chart(lobes: &Lobes, result: &Stability) -> Option<Figure> {
     if !limit.is_empty() {
         chart.add(Shape::Strokes(limit), Ink::Dark, "limit of stability");
     }
-    let caption = format!(
-        "Blue is steady, and orange chatters. Margins over {LARGEST_SHOWN} share one colour."
+    let pivot = Some(Pivot { value: 1.0, low_is_bad: true });
+    let chart = chart.with(Shape::Star(cut), Ink::Alert, "configured cut").heated(
+        margins,
+        Axis::from("Chatter margin").log(),
+        pivot,
     );
-    let chart = chart.with(Shape::Star(cut), Ink::Alert, "configured cut");
-    Some(
-        chart
-            .heated(
-                margins,
-                Axis::from("Chatter margin").log(),
-                Some(Pivot { value: 1.0, low_is_bad: true }),
-            )
-            .figure("lobes", "Lobe chart", caption),
-    )
+    let sides = if chart.is_two_sided() { "Blue is steady, and orange chatters. " } else { "" };
+    Some(chart.figure(
+        "lobes",
+        "Lobe chart",
+        format!("{sides}Margins over {LARGEST_SHOWN} share one colour."),
+    ))
 }
 
 fn curve(lobes: &Lobes, result: &Stability) -> Figure {

@@ -43,14 +43,20 @@ pub(crate) fn page(sweep: &Sweep, summary: &Summary) -> Page {
     let means = cases
         .iter()
         .enumerate()
-        .filter_map(|(index, case)| Some((index, case.output(headline.name)?.mean?)));
+        .filter_map(|(index, case)| Some((index, case.band(headline.name).centre?)));
     if let (Some(low), Some(high)) =
         (means.clone().min_by(|a, b| a.1.total_cmp(&b.1)), means.max_by(|a, b| a.1.total_cmp(&b.1)))
     {
         let at = |(index, mean)| {
             format!("{} at {}", quantity(mean, headline.unit), describe(sweep, index))
         };
-        page.answer.push(format!("Mean {} runs from {}, to {}.", headline.name, at(low), at(high)));
+        page.answer.push(format!(
+            "{} {} runs from {}, to {}.",
+            if summary.calibrated { "The measured median of" } else { "Mean" },
+            headline.name,
+            at(low),
+            at(high)
+        ));
     }
     let chattering = cases.iter().filter(|case| case.chatter_share > 0.0).count();
     if chattering > 0 {
@@ -75,14 +81,9 @@ fn cases_table(sweep: &Sweep, cases: &[CaseSummary]) -> Table {
     header.extend(outputs[1..].iter().map(|output| with_unit(output.name, output.unit)));
     header.extend(limited().map(|name| format!("{name} over limit")).chain([String::new()]));
     let row = |(point, case): (&crate::study::sweep::Point, &CaseSummary)| {
-        let mean = |output: &&Output| {
-            figure(case.output(output.name).and_then(|statistics| statistics.mean))
-        };
+        let mean = |output: &&Output| figure(case.band(output.name).centre);
         let mut row: Vec<String> = point.settings.iter().map(Setting::label).collect();
-        row.extend([
-            mean(&outputs[0]),
-            interval(case.output(outputs[0].name).and_then(|statistics| statistics.wilks)),
-        ]);
+        row.extend([mean(&outputs[0]), interval(case.band(outputs[0].name).range)]);
         row.extend(outputs[1..].iter().map(mean));
         row.extend(limited().map(|name| {
             case.limit(name).and_then(|limit| limit.exceed_probability).map_or("–".into(), percent)
@@ -120,16 +121,24 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
         ["mean", "sd", "wilks_low", "wilks_high", "wilks_upper", "exceed_probability"]
             .map(|part| format!("{column}_{part}"))
     }));
+    let measured: Vec<&String> = summary
+        .cases
+        .iter()
+        .flat_map(|case| case.measured.keys())
+        .collect::<indexmap::IndexSet<_>>()
+        .into_iter()
+        .collect();
+    header.extend(measured.iter().flat_map(|name| {
+        ["median", "low", "high", "upper"].map(|part| format!("{name}_um_measured_{part}"))
+    }));
     header.push("error".to_owned());
     let rows = sweep.points.iter().zip(&summary.cases).enumerate().map(|(index, (point, case))| {
-        let mut row: Vec<String> = std::iter::once(index.to_string())
-            .chain(
-                point
-                    .settings
-                    .iter()
-                    .map(|setting| setting.to_json().to_string().trim_matches('"').to_owned()),
-            )
-            .collect();
+        let mut row: Vec<String> =
+            std::iter::once(index.to_string())
+                .chain(point.settings.iter().map(|setting| {
+                    setting.to_json().as_f64().map_or_else(|| setting.label(), number)
+                }))
+                .collect();
         row.extend([
             case.trials.to_string(),
             case.failed_trials.to_string(),
@@ -152,6 +161,12 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
                 ]
                 .map(number),
             );
+        }
+        for &name in &measured {
+            let part = case.measured.get(name).map_or([f64::NAN; 4], |part| {
+                [part.median, part.band[0], part.band[1], part.upper]
+            });
+            row.extend(part.map(number));
         }
         row.push(case.error.clone().unwrap_or_default());
         row

@@ -8,8 +8,7 @@ use crate::config::{Dimension, Setting};
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::numeric::{extremes, mean};
 use crate::process::Output;
-use crate::stats::sample::Statistics;
-use crate::study::summary::{CaseSummary, Summary};
+use crate::study::summary::{Band, CaseSummary, Summary};
 use crate::study::sweep::Sweep;
 use crate::words::{percent, with_unit};
 
@@ -108,13 +107,23 @@ struct Plots<'a> {
 }
 
 impl Plots<'_> {
-    fn value(
-        &self,
-        index: usize,
-        output: &Output,
-        pick: impl Fn(&Statistics) -> Option<f64>,
-    ) -> f64 {
-        self.cases[index].output(output.name).and_then(pick).unwrap_or(f64::NAN)
+    fn value(&self, index: usize, output: &Output, pick: impl Fn(Band) -> Option<f64>) -> f64 {
+        pick(self.cases[index].band(output.name)).unwrap_or(f64::NAN)
+    }
+
+    /// The words for an output's centre, and for its band.
+    fn words(&self, output: &Output) -> (&'static str, &'static str) {
+        match self.cases.iter().any(|case| case.measured.contains_key(output.name)) {
+            true => ("measured median", "The band holds a measured part, with model error."),
+            false => (
+                "mean",
+                "The band is Wilks's; it is left out where there are too few independent trials.",
+            ),
+        }
+    }
+
+    fn centre_label(&self, output: &Output) -> String {
+        with_unit(&format!("{} ({})", output.name, self.words(output).0), output.unit)
     }
 
     /// The cases' indices, by the value of one key and then by the values of all others.
@@ -135,13 +144,13 @@ impl Plots<'_> {
         let (is_named, is_alone) = (!axis.categories.is_empty(), groups[0].len() == 1);
         let mut chart = Chart::new(axis, with_unit(output.name, output.unit));
         for (series, ink) in (0..groups[0].len()).zip(Ink::SERIES) {
-            let at = |pick: fn(&Statistics) -> Option<f64>| {
+            let at = |pick: fn(Band) -> Option<f64>| {
                 positions
                     .iter()
                     .zip(&groups)
                     .map(move |(&x, group)| (x, self.value(group[series], output, pick)))
             };
-            let band = at(|s| s.wilks.map(|band| band[0])).zip(at(|s| s.wilks.map(|band| band[1])));
+            let band = at(|s| s.range.map(|band| band[0])).zip(at(|s| s.range.map(|band| band[1])));
             let [band_label, mean_label] = match dimensions.get(1 - along) {
                 Some(other) if !is_alone => [
                     String::new(),
@@ -149,21 +158,21 @@ impl Plots<'_> {
                 ],
                 _ => [
                     format!("{} of parts", percent(self.sweep.first().batch.assurance.coverage)),
-                    "mean".to_owned(),
+                    self.words(output).0.to_owned(),
                 ],
             };
             if is_named {
                 chart.add(Shape::Strokes(band.map(Into::into).collect()), ink, band_label);
-                chart.add(Shape::Dots(at(|s| s.mean).collect()), ink, mean_label);
+                chart.add(Shape::Dots(at(|s| s.centre).collect()), ink, mean_label);
             } else {
                 chart.add(
                     Shape::Band(band.map(|((x, low), (_, high))| (x, low, high)).collect()),
                     ink,
                     band_label,
                 );
-                chart.add(Shape::Line(at(|s| s.mean).collect()), ink, mean_label);
+                chart.add(Shape::Line(at(|s| s.centre).collect()), ink, mean_label);
                 chart.add(
-                    Shape::Dots(at(|s| s.mean).filter(|_| positions.len() <= 40).collect()),
+                    Shape::Dots(at(|s| s.centre).filter(|_| positions.len() <= 40).collect()),
                     ink,
                     "",
                 );
@@ -175,7 +184,7 @@ impl Plots<'_> {
             .flat_map(|(&x, group)| group.iter().map(move |&index| (x, index)));
         let chattering: Vec<_> = chattering
             .filter(|&(_, i)| self.cases[i].chatter_share > 0.0)
-            .map(|(x, i)| (x, self.value(i, output, |s| s.mean)))
+            .map(|(x, i)| (x, self.value(i, output, |s| s.centre)))
             .collect();
         if !chattering.is_empty() {
             chart.add(Shape::Dots(chattering), Ink::Alert, "chatter");
@@ -187,11 +196,7 @@ impl Plots<'_> {
             self.mark_regimes(&mut chart, &dimensions[along], &positions);
         }
         let title = format!("{} over {}", output.name, dimensions[along].slot);
-        chart.figure(
-            format!("sweep_{}", output.name),
-            title,
-            "The band is Wilks's; it is left out where there are too few independent trials.",
-        )
+        chart.figure(format!("sweep_{}", output.name), title, self.words(output).1)
     }
 
     /// Names each stretch in which one formula holds, such as a cusp variant.
@@ -239,7 +244,7 @@ impl Plots<'_> {
         let grid = |value: &dyn Fn(usize) -> f64| {
             Array2::from_shape_fn(shape, |(row, column)| value(column * shape.0 + row) as f32)
         };
-        let means = grid(&|index| self.value(index, output, |s| s.mean));
+        let means = grid(&|index| self.value(index, output, |s| s.centre));
         let mut chart = Chart::new(x.axis, y.axis).framed(Frame::Tall);
         let mut outline = |grid: &Array2<f32>, level, ink, label: String| {
             let strokes = contour(grid.view(), &x.positions, &y.positions, level);
@@ -252,9 +257,9 @@ impl Plots<'_> {
                 "{} of parts within the limit",
                 percent(self.sweep.first().batch.assurance.coverage)
             );
-            outline(&means, limit, Ink::Dark, "mean at the limit".to_owned());
+            outline(&means, limit, Ink::Dark, format!("{} at the limit", self.words(output).0));
             outline(
-                &grid(&|index| self.value(index, output, |s| s.wilks_upper)),
+                &grid(&|index| self.value(index, output, |s| s.upper)),
                 limit,
                 Ink::Third,
                 label,
@@ -269,18 +274,15 @@ impl Plots<'_> {
         let (low, high) = extremes(means.iter().map(|&mean| mean.into()));
         let bar = Axis {
             logarithmic: low > 0.0 && high > 20.0 * low,
-            ..format!("Mean {}", with_unit(output.name, output.unit)).into()
+            ..self.centre_label(output).into()
         };
-        let caption = if limit.is_some() {
+        let chart = chart.heated(means, bar, limit.map(|value| Pivot { value, low_is_bad: false }));
+        let caption = if chart.is_two_sided() {
             "Blue is under the limit, and orange over it. Each cell is one case."
         } else {
             "Each cell is one case."
         };
-        chart.heated(means, bar, limit.map(|value| Pivot { value, low_is_bad: false })).figure(
-            format!("map_{}", output.name),
-            format!("Mean {}", output.name),
-            caption,
-        )
+        chart.figure(format!("map_{}", output.name), format!("Map of {}", output.name), caption)
     }
 
     /// The effect of one key among three or more.
@@ -290,7 +292,7 @@ impl Plots<'_> {
         let means = |group: &[usize]| {
             group
                 .iter()
-                .map(|&index| self.value(index, output, |s| s.mean))
+                .map(|&index| self.value(index, output, |s| s.centre))
                 .filter(|mean| !mean.is_nan())
                 .collect::<Vec<_>>()
         };
@@ -301,7 +303,7 @@ impl Plots<'_> {
             .filter(|(_, means)| !means.is_empty());
         let range =
             |(x, means): (f64, Vec<f64>)| [(x, extremes(means.clone()).0), (x, extremes(means).1)];
-        Chart::new(axis, format!("Mean {}", with_unit(output.name, output.unit)))
+        Chart::new(axis, self.centre_label(output))
             .framed(Frame::Half)
             .with(Shape::Strokes(at.clone().map(range).collect()), Ink::Main, "range")
             .with(

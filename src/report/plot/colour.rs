@@ -41,11 +41,7 @@ pub(super) struct Shades {
 
 impl Shades {
     pub(super) fn new(heat: &Heat) -> Self {
-        let values = heat
-            .values
-            .iter()
-            .map(|&value| f64::from(value))
-            .chain(heat.pivot.map(|pivot| pivot.value));
+        let values = heat.values.iter().map(|&value| f64::from(value));
         let (low, high) =
             crate::numeric::extremes(values.clone().filter(|value| value.is_finite()));
         let wide_enough = high - low > 1e-5 * low.abs().max(1e-7);

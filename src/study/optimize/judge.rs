@@ -7,13 +7,14 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::tally::{Limited, Tally};
 use crate::config::{Config, keys};
 use crate::error::Result;
-use crate::numeric::roots::largest_count;
 use crate::stats::bounds::clopper_pearson;
 use crate::stats::sample::Statistics;
+use crate::study::calibration::Calibration;
 use crate::study::case::Case;
-use crate::study::ledger::{Chunk, Job};
+use crate::study::ledger::Job;
 
 /// A search takes enough trials to expect this many bad parts at the stated probability.
 const EXPECTED_FAILURES: f64 = 20.0;
@@ -91,20 +92,31 @@ pub(super) enum Round {
 
 pub(super) struct Judge<'a> {
     pub config: &'a Config,
+    pub calibration: Option<&'a Calibration>,
     pub probability: f64,
     confidence: f64,
     trials: u64,
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(config: &'a Config, case: &Case) -> Result<Self> {
+    pub(super) fn new(
+        config: &'a Config,
+        case: &Case,
+        calibration: Option<&'a Calibration>,
+    ) -> Result<Self> {
         let probability =
             case.inputs().need(&keys::PROBABILITY).map_err(|invalid| config.locate(invalid))?;
         let trials = case.batch.trials.max((EXPECTED_FAILURES / (1.0 - probability)) as u64);
         if trials > MOST_SEARCH_TRIALS {
             return Err(config.error(format!("`optimize` runs `{}` at every cut that it tries, and takes at most {MOST_SEARCH_TRIALS}", keys::TRIALS.name)));
         }
-        Ok(Self { config, probability, confidence: case.batch.assurance.confidence, trials })
+        Ok(Self {
+            config,
+            calibration,
+            probability,
+            confidence: case.batch.assurance.confidence,
+            trials,
+        })
     }
 
     pub(super) fn as_configured(&self) -> Option<Candidate> {
@@ -118,52 +130,35 @@ impl<'a> Judge<'a> {
     pub(super) fn assess(&self, config: Config, mut case: Case, round: Round) -> Candidate {
         // The bound on the share needs independent trials.
         case.batch.latin = false;
-        let (first, planned) = match round {
-            _ if !case.is_random() => (0, 1),
-            Round::Search => (0, self.trials),
+        // A search asks for the share of good parts that would see a cut through its confirmation.
+        let (first, planned, scale) = match round {
+            _ if !case.is_random() => (0, 1, 1),
+            Round::Search => (0, self.trials, CONFIRMATION),
             Round::Confirmation(number) => {
-                ((number + 1) * CONFIRMATION * self.trials, CONFIRMATION * self.trials)
+                ((number + 1) * CONFIRMATION * self.trials, CONFIRMATION * self.trials, 1)
             }
         };
         let interval = |spoiled: u64, trials: u64| match case.is_random() {
             true => clopper_pearson(trials - spoiled, trials, self.confidence),
             false => [1.0 - spoiled as f64; 2],
         };
-        let hopeless_from =
-            largest_count(planned, |count| interval(count - 1, planned)[0] >= self.probability);
-
-        let mut tally = Tally { limited: vec![Vec::new(); case.limits.len()], ..Tally::default() };
-        while tally.trials < planned
-            && (tally.spoiled < hopeless_from.max(1) || matches!(round, Round::Confirmation(_)))
-        {
+        let mut tally = Tally::new(&case, self.calibration);
+        let mut has_hope = true;
+        while tally.trials < planned && (has_hope || matches!(round, Round::Confirmation(_))) {
             let (start, more) =
                 (first + tally.trials, (3 * tally.trials).max(GLANCE).min(planned - tally.trials));
             let jobs: Vec<Job> = Job::all(0, more, case.chunk_size().min(2 * GLANCE))
                 .map(|job| Job { first: start + job.first, ..job })
                 .collect();
-            let chunks: Vec<Chunk> = jobs.par_iter().map(|job| case.run(job.numbers())).collect();
-            chunks.iter().for_each(|chunk| tally.add(chunk, &case.limits));
+            tally.add(&jobs.par_iter().map(|job| case.run(job.numbers())).collect::<Vec<_>>());
+            // As if every trial still to come were good.
+            has_hope = interval(scale * tally.spoiled, scale * planned)[0] - tally.measured_risk()
+                >= self.probability;
         }
 
-        let (share, nominal) =
-            (|count: u64| count as f64 / tally.trials as f64, case.model.nominal());
-        let (mut outputs, mut exceed_probability, mut strain) =
-            (IndexMap::new(), IndexMap::new(), 0.0f64);
-        for (&(index, upper), values) in case.limits.iter().zip(&tally.limited) {
-            let output = case.outputs()[index];
-            exceed_probability.insert(
-                output.name,
-                share(values.iter().filter(|&&value| is_over(value, upper)).count() as u64),
-            );
-            let assurance = matches!(round, Round::Confirmation(_)).then_some(case.batch.assurance);
-            let statistics = Statistics::of(values.clone(), output.unit, assurance);
-            strain = strain.max(
-                statistics
-                    .mean
-                    .map_or(f64::INFINITY, |mean| 1.0 + (mean - upper) / upper.abs().max(1e-9)),
-            );
-            outputs.insert(output.name, statistics);
-        }
+        let (nominal, share) =
+            (case.model.nominal(), |count: u64| count as f64 / tally.trials as f64);
+        let less_risk = |good: f64| (good - tally.measured_risk()).max(0.0);
         let (machining_time, machining_time_unit) = nominal.duration.unwrap_or((f64::NAN, ""));
         let value = |slot| {
             let derived = nominal
@@ -183,54 +178,27 @@ impl<'a> Judge<'a> {
                 .iter()
                 .map(|dimension| (dimension.slot.to_string(), value(dimension.slot)))
                 .collect(),
-            passes: tally.spoiled < hopeless_from
-                && nominal.chatter_margin.is_none_or(|margin| margin >= 1.0),
-            pass_probability: share(tally.trials - tally.spoiled),
-            pass_interval: interval(tally.spoiled, tally.trials),
+            passes: has_hope && nominal.chatter_margin.is_none_or(|margin| margin >= 1.0),
+            pass_probability: less_risk(share(tally.trials - tally.spoiled)),
+            pass_interval: interval(tally.spoiled, tally.trials).map(less_risk),
             trials: tally.trials,
             machining_time,
             machining_time_unit,
             chatter_share: share(tally.chattering),
             failed_trials: tally.failed,
-            exceed_probability,
-            outputs,
-            strain,
-            warnings: nominal.warnings.clone(),
+            exceed_probability: tally
+                .limited
+                .iter()
+                .map(|output| (output.name, output.exceed_probability()))
+                .collect(),
+            outputs: tally
+                .limited
+                .iter()
+                .map(|output| (output.name, output.statistics.clone()))
+                .collect(),
+            strain: tally.limited.iter().map(Limited::strain).fold(0.0, f64::max),
+            warnings: [&nominal.warnings[..], &tally.warnings].concat(),
             config,
-        }
-    }
-}
-
-/// A part whose output is undefined cannot be shown to meet the limit.
-fn is_over(value: f32, upper: f64) -> bool {
-    value.is_nan() || f64::from(value) > upper
-}
-
-#[derive(Debug, Default)]
-struct Tally {
-    trials: u64,
-    /// Trials that chatter, fail or pass any limit.
-    spoiled: u64,
-    chattering: u64,
-    failed: u64,
-    /// The values of each limited output.
-    limited: Vec<Vec<f32>>,
-}
-
-impl Tally {
-    fn add(&mut self, chunk: &Chunk, limits: &[(usize, f64)]) {
-        for (values, status) in chunk.values.rows().into_iter().zip(&chunk.statuses) {
-            self.trials += 1;
-            self.chattering += u64::from(status.chatters);
-            self.failed += u64::from(status.failure.is_some());
-            self.spoiled += u64::from(
-                status.chatters
-                    || limits.iter().any(|&(index, upper)| is_over(values[index], upper)),
-            );
-            self.limited
-                .iter_mut()
-                .zip(limits)
-                .for_each(|(kept, &(index, _))| kept.push(values[index]));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod judge;
 mod search;
+mod tally;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -10,8 +11,9 @@ pub(crate) use self::judge::Candidate;
 use self::judge::Judge;
 use self::search::Search;
 use super::batch::Progress;
+use super::calibration::Calibration;
 use super::case::Case;
-use super::summary::{Preamble, Summary, UNCALIBRATED};
+use super::summary::{Preamble, Summary, band_note};
 use super::sweep::{Sweep, grid};
 use crate::config::{Config, Dimension, Setting, Span, keys};
 use crate::error::Result;
@@ -25,6 +27,8 @@ const MOST_RANGES: usize = 4;
 pub(crate) struct Optimum {
     #[serde(flatten)]
     pub preamble: Preamble,
+    /// Whether the limits are judged by the bands of a measured part.
+    pub calibrated: bool,
     /// The share of parts that must pass.
     pub probability: f64,
     /// With its figures from fresh trials.
@@ -53,7 +57,10 @@ pub(crate) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub(crate) fn prepare(config: &'a Config) -> Result<Self> {
+    pub(crate) fn prepare(
+        config: &'a Config,
+        calibration: Option<&'a Calibration>,
+    ) -> Result<Self> {
         if config.optimize.is_empty() {
             return Err(config.error("`optimize` needs something to vary, such as \"cut.feed_mm\" = { from = 0.05, to = 0.5 } under [optimize]"));
         }
@@ -110,7 +117,7 @@ impl<'a> Problem<'a> {
             .cautions(&config.optimize.iter().map(|dimension| dimension.slot).collect::<Vec<_>>());
         warnings.extend(config.unused_sweep());
         Ok(Self {
-            judge: Judge::new(config, &case)?,
+            judge: Judge::new(config, &case, calibration)?,
             rising_is_faster: sloped.first().is_none_or(|(slope, _)| *slope <= 0.0),
             ranges: sloped.into_iter().map(|(_, range)| range).collect(),
             combinations,
@@ -125,7 +132,8 @@ impl<'a> Problem<'a> {
         let points = linspace(0.0, 1.0, 25).map(|share| lead.at_share(share)).collect();
         config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
         config.set(keys::TRIALS.name, "200").ok()?;
-        let sweep = Sweep::prepare(&config).ok()?;
+        let sweep =
+            Sweep { calibration: self.judge.calibration.cloned(), ..Sweep::prepare(&config).ok()? };
         sweep.summarise_in_memory().ok().map(|summary| (sweep, summary))
     }
 
@@ -163,7 +171,8 @@ impl<'a> Problem<'a> {
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Optimum {
-            preamble: Preamble::new(warnings, vec![UNCALIBRATED.to_owned()]),
+            preamble: Preamble::new(warnings, vec![band_note(self.judge.calibration)]),
+            calibrated: self.judge.calibration.is_some(),
             probability: self.judge.probability,
             configured: self.judge.as_configured(),
             best,
