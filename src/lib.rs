@@ -27,6 +27,7 @@ mod metrology;
 mod numeric;
 mod process;
 mod report;
+mod stages;
 mod stats;
 mod store;
 mod study;
@@ -49,4 +50,5 @@ pub fn run(config: &Config) -> Result<Summary> {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::main;
+    pub use crate::stages::{Stage, stages, templates};
 }
