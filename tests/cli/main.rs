@@ -1,0 +1,15 @@
+//! The `profilogram` command as users run it: turning, studies and stored results.
+
+mod bad_configs;
+mod batches;
+mod calibrated;
+mod files;
+mod hannover;
+mod lathes;
+mod optimize;
+mod resume;
+mod shards;
+mod slurm;
+mod studies;
+mod support;
+mod turning;
