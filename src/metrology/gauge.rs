@@ -8,6 +8,7 @@ use super::reading::Reading;
 use super::{Settings, Standard};
 use crate::numeric::kernels::{add_scaled, dilate, level};
 use crate::numeric::lanes::{LANES, Samples};
+use crate::words::{figure, plain};
 
 /// Where the sections lie in a trace, in samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,6 +21,8 @@ pub(crate) struct Layout {
     /// The length of a section.
     pub section: usize,
     pub sections: usize,
+    /// The ends of the stretch that the Rk family is taken over.
+    core: [usize; 2],
 }
 
 impl Layout {
@@ -31,7 +34,14 @@ impl Layout {
         let section = (1e3 * settings.cutoff_mm / spacing_um).round() as usize;
         let start = ((REACH_IN_CUTOFFS * section as f64) as usize).next_multiple_of(LANES);
         let points = 2 * start + settings.sections * section;
-        Self { spacing_um, points, start, section, sections: settings.sections }
+        Self {
+            spacing_um,
+            points,
+            start,
+            section,
+            sections: settings.sections,
+            core: [start, points - start],
+        }
     }
 
     /// The layout of a measured trace, which loses λc/2 at each end to the filter.
@@ -44,22 +54,50 @@ impl Layout {
         let cutoff = 1e3 * cutoff_mm / spacing_um;
         if cutoff < Self::LEAST_SECTION as f64 {
             return Err(format!(
-                "a cut-off of {cutoff_mm} mm spans only {cutoff:.1} points, and the filter needs {}",
+                "too few points: a section of {} mm spans {cutoff:.1}, and needs {}",
+                plain(cutoff_mm),
                 Self::LEAST_SECTION
             ));
         }
-        let filtered = !settings.prefiltered && settings.standard != Standard::Gost2789;
-        let start = if filtered { (0.5 * cutoff).round() as usize } else { 0 };
-        // Instruments round a section down to whole samples, so one sample short will do.
-        let room = points.saturating_sub(start.saturating_mul(2)) / sections;
-        if (room as f64) < cutoff - 1.0 {
-            let needed_mm = (sections as f64 + f64::from(filtered)) * cutoff_mm;
+        if Self::room(settings, spacing_um, points) < sections {
+            let needed_mm = (sections as f64 + f64::from(settings.is_filtering())) * cutoff_mm;
+            let ends = if settings.is_filtering() {
+                ", with λc/2 at each end for the filter"
+            } else {
+                ""
+            };
             return Err(format!(
-                "the trace is {:.3} mm long, and {sections} × {cutoff_mm} mm needs {needed_mm:.3} mm",
-                points as f64 * spacing_um / 1e3
+                "the trace is too short for its cut-off: it is {} mm long, and {sections} × {} mm needs {} mm{ends}",
+                figure(points as f64 * spacing_um / 1e3),
+                plain(cutoff_mm),
+                plain(needed_mm)
             ));
         }
-        Ok(Self { spacing_um, points, start, section: room.min(cutoff.round() as usize), sections })
+        let start = Self::run_in(settings, spacing_um);
+        let section = ((points - 2 * start) / sections).min(cutoff.round() as usize);
+        // The Rk family's filter runs twice, and so loses λc at each end if the trace can spare it.
+        let length = sections * section;
+        let core = match settings.prefiltered || points < 3 * section {
+            true => [start, start + length],
+            false => [section, (section + length).min(points - section)],
+        };
+        Ok(Self { spacing_um, points, start, section, sections, core })
+    }
+
+    /// The most sections that a measured trace holds.
+    pub(crate) fn room(settings: &Settings, spacing_um: f64, points: usize) -> usize {
+        // Instruments round a section down to whole samples, so one sample short will do.
+        let section = (1e3 * settings.cutoff_mm / spacing_um - 1.0).ceil().max(1.0) as usize;
+        points.saturating_sub(Self::run_in(settings, spacing_um).saturating_mul(2)) / section
+    }
+
+    fn run_in(settings: &Settings, spacing_um: f64) -> usize {
+        let half_cutoff = (500.0 * settings.cutoff_mm / spacing_um).round() as usize;
+        if settings.is_filtering() { half_cutoff } else { 0 }
+    }
+
+    pub(super) fn core(&self) -> Range<usize> {
+        self.core[0]..self.core[1]
     }
 
     /// The samples of the evaluation length.
@@ -80,15 +118,15 @@ pub(crate) struct Gauge {
     pub(super) waviness: Samples,
     pub(super) roughness: Samples,
     pub(super) lobes: Lobes,
-    pub(super) scratch: [Vec<f32>; 2],
+    /// The apexes of ISO 21920, then the heights and the mean line of the Rk family.
+    pub(super) scratch: [Vec<f32>; 3],
 }
 
 impl Gauge {
     pub(crate) fn new(settings: &Settings, layout: Layout) -> Self {
         let filter = |cutoff_um: f64| Gaussian::new(cutoff_um / layout.spacing_um, layout.points);
         let long = !settings.prefiltered;
-        let short =
-            long && settings.short_cutoff_um > 0.0 && settings.standard != Standard::Gost2789;
+        let short = settings.is_filtering() && settings.short_cutoff_um > 0.0;
         Self {
             settings: settings.clone(),
             layout,
@@ -163,6 +201,11 @@ impl Gauge {
     /// The mean line under the whole trace, once read.
     pub(crate) fn waviness(&self) -> &[f32] {
         &self.waviness
+    }
+
+    /// The material-ratio curve of the Rk family, highest first, once one of them has been read.
+    pub(crate) fn sorted_for_core(&self) -> &[f32] {
+        &self.scratch[1][self.layout.core()]
     }
 
     /// The roughness over the evaluation length, once read.

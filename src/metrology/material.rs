@@ -7,7 +7,9 @@ pub(super) fn ratio_percent(z: &[f32], level: f64) -> f64 {
 
 /// The straight core of the material-ratio curve, and what stands out of it.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Core {
+pub(crate) struct Core {
+    /// The height of the core's line at a material ratio of 0.
+    pub top: f64,
     pub rk: f64,
     pub rpk: f64,
     pub rvk: f64,
@@ -42,6 +44,7 @@ impl Core {
         let ((peaks_percent, rpk), (valleys_percent, rvk)) =
             (beyond(top, 1.0), beyond(bottom, -1.0));
         Self {
+            top,
             rk: top - bottom,
             rpk,
             rvk,

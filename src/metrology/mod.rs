@@ -10,6 +10,7 @@ mod reading;
 mod settings;
 
 pub(crate) use gauge::{Gauge, Layout};
+pub(crate) use material::Core;
 pub(crate) use parameter::Parameter;
 pub use profile::{Evaluation, Profile};
 pub(crate) use settings::Customary;

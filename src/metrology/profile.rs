@@ -1,8 +1,9 @@
 //! A profile as users hold it, and its evaluation.
 
+use super::filter::Gaussian;
 use super::{Gauge, Layout, Parameter, Settings};
 use crate::error::{Error, Result};
-use crate::numeric::mean;
+use crate::numeric::kernels::{add_scaled, level};
 
 /// Evenly spaced heights, positive out of the material.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,15 +59,48 @@ impl Profile {
         }
         let z = &self.heights_um;
         let mut gauge = Gauge::new(settings, Layout::measured(settings, self.spacing_um, z.len())?);
-        // The gauge works in f32, so a large offset or tilt comes off first.
-        let (offset, tilt) = match settings.prefiltered {
-            true => (0.0, 0.0),
-            false => (mean(z.iter().copied()), (z[z.len() - 1] - z[0]) / z.len() as f64),
-        };
-        for (i, (sample, height)) in gauge.trace_mut().iter_mut().zip(z).enumerate() {
-            *sample = (height - offset - tilt * (i as f64 - 0.5 * z.len() as f64)) as f32;
+        if settings.prefiltered {
+            gauge
+                .trace_mut()
+                .iter_mut()
+                .zip(z)
+                .for_each(|(sample, &height)| *sample = height as f32);
+        } else {
+            self.copy_roughly_level(gauge.trace_mut());
         }
         Ok(gauge)
+    }
+
+    /// Single precision would lose the roughness under a large offset or tilt, so they come off.
+    fn copy_roughly_level(&self, samples: &mut [f32]) {
+        let [first, .., last] = self.heights_um[..] else { return };
+        let tilt = (last - first) / (self.heights_um.len() - 1) as f64;
+        for (i, (sample, height)) in samples.iter_mut().zip(&self.heights_um).enumerate() {
+            *sample = (height - first - tilt * i as f64) as f32;
+        }
+    }
+
+    pub(crate) fn length_mm(&self) -> f64 {
+        self.heights_um.len() as f64 * self.spacing_um / 1e3
+    }
+
+    /// The profile's start, up to this length.
+    pub(crate) fn head(&self, length_mm: f64) -> Self {
+        let points = self.heights_um.len().min((1e3 * length_mm / self.spacing_um).ceil() as usize);
+        Self { spacing_um: self.spacing_um, heights_um: self.heights_um[..points].to_vec() }
+    }
+
+    /// The heights about the Gaussian mean line, to the very ends.
+    pub(crate) fn without_waviness(&self, cutoff_mm: f64) -> Vec<f32> {
+        let points = self.heights_um.len();
+        let (mut heights, mut waviness) = (vec![0.0; points], vec![0.0; points]);
+        self.copy_roughly_level(&mut heights);
+        level(&mut heights);
+        // A longer cut-off takes off next to nothing, and only costs more.
+        let cutoff_samples = (1e3 * cutoff_mm / self.spacing_um).min(10.0 * points as f64);
+        Gaussian::new(cutoff_samples, points).smooth(&heights, &mut waviness);
+        add_scaled(&mut heights, -1.0, &waviness);
+        heights
     }
 }
 

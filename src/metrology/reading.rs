@@ -55,6 +55,12 @@ fn amplitude(z: &[f32], length: usize) -> [f64; 4] {
     })
 }
 
+/// The root-mean-square rise per sample, by the seven-point derivative that instruments use.
+fn rms_step(z: &[f32]) -> f64 {
+    let step = |z: &[f32]| (45.0 * (z[4] - z[2]) - 9.0 * (z[5] - z[1]) + (z[6] - z[0])) / 60.0;
+    mean(z.windows(7).map(|z| f64::from(step(z)).powi(2))).sqrt()
+}
+
 impl<'a> Reading<'a> {
     pub(super) fn new(gauge: &'a mut Gauge) -> Self {
         let (z, section) = (&gauge.roughness[gauge.layout.evaluated()], gauge.layout.section);
@@ -108,10 +114,11 @@ impl<'a> Reading<'a> {
             S => local_peak_spacing(z, 0.1 * rz as f32) * layout.spacing_um,
             Rdq => {
                 let by_section = settings.standard != Standard::Iso21920;
-                let rms_step =
-                    |z: &[f32]| mean(z.windows(2).map(|w| f64::from(w[1] - w[0]).powi(2))).sqrt();
-                mean(z.chunks(if by_section { layout.section } else { z.len() }).map(rms_step))
-                    / layout.spacing_um
+                let length = if by_section { layout.section } else { z.len() };
+                // The derivative reaches three samples into the neighbouring sections.
+                let stretch =
+                    |start: usize| &z[start.saturating_sub(3)..z.len().min(start + length + 3)];
+                mean((0..z.len()).step_by(length).map(stretch).map(rms_step)) / layout.spacing_um
             }
             Rmr => ratio_percent(z, heights.top - settings.rmr_depth_um.unwrap_or(0.5 * rt)),
             Tp => mean(z.chunks(layout.section).map(|z| {
@@ -159,19 +166,20 @@ impl<'a> Reading<'a> {
     }
 
     /// The Rk family, about the mean line of ISO 13565-1, which deep valleys do not pull down.
-    fn core(&mut self) -> Core {
-        let Gauge { primary, waviness, layout, long, scratch: [_, z], .. } = &mut *self.gauge;
+    pub(crate) fn core(&mut self) -> Core {
+        let Gauge { primary, waviness, layout, long, scratch: [_, z, mean_line], .. } =
+            &mut *self.gauge;
         *self.core.get_or_insert_with(|| {
             z.clear();
             z.extend_from_slice(primary);
             if let Some(long) = long {
-                let filled: Vec<f32> =
-                    primary.iter().zip(&**waviness).map(|(z, w)| z.max(*w)).collect();
-                let mut mean_line = vec![0.0; filled.len()];
-                long.smooth(&filled, &mut mean_line);
-                add_scaled(z, -1.0, &mean_line);
+                z.iter_mut().zip(&**waviness).for_each(|(z, first_line)| *z = z.max(*first_line));
+                mean_line.resize(z.len(), 0.0);
+                long.smooth(z, mean_line);
+                z.copy_from_slice(primary);
+                add_scaled(z, -1.0, mean_line);
             }
-            Core::of(&mut z[layout.evaluated()])
+            Core::of(&mut z[layout.core()])
         })
     }
 }

@@ -1,5 +1,7 @@
 //! The standards, and the lengths that they prescribe.
 
+use crate::words::plain;
+
 /// The rules by which parameters are computed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -67,15 +69,28 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether the Gaussian filters make the roughness profile.
+    pub(crate) fn is_filtering(&self) -> bool {
+        !self.prefiltered && self.standard != Standard::Gost2789
+    }
+
     /// The standard, filter and lengths in one line.
     pub(crate) fn describe(&self) -> String {
         let filter = match (self.prefiltered, self.standard) {
+            (true, _) if self.short_cutoff_um > 0.0 => {
+                format!("already filtered, λs {} µm", self.short_cutoff_um)
+            }
             (true, _) => "already filtered".to_owned(),
             (_, Standard::Gost2789) => "unfiltered".to_owned(),
             _ if self.short_cutoff_um > 0.0 => format!("Gaussian, λs {} µm", self.short_cutoff_um),
             _ => "Gaussian, no λs".to_owned(),
         };
-        format!("{}, {} × {} mm, {filter}", self.standard.title(), self.sections, self.cutoff_mm)
+        format!(
+            "{}, {} × {} mm, {filter}",
+            self.standard.title(),
+            self.sections,
+            plain(self.cutoff_mm)
+        )
     }
 }
 
