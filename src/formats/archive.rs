@@ -1,8 +1,10 @@
 //! Zip containers, which hold both xlsx and X3P.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 
-use zip::ZipArchive;
+use zip::result::ZipResult;
+use zip::write::SimpleFileOptions;
+use zip::{ZipArchive, ZipWriter};
 
 use super::{Fault, excerpt};
 
@@ -49,6 +51,20 @@ impl<'a> Archive<'a> {
         self.0.by_index(index).map_err(damaged)?.read_to_end(&mut bytes).map_err(damaged)?;
         Ok(bytes)
     }
+}
+
+/// Zips these paths and contents.
+pub(super) fn pack(parts: &[(&str, &[u8])]) -> Vec<u8> {
+    let packed = || -> ZipResult<_> {
+        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+        for (path, content) in parts {
+            let is_large = u32::try_from(content.len()).is_err();
+            zip.start_file(*path, SimpleFileOptions::DEFAULT.large_file(is_large))?;
+            zip.write_all(content)?;
+        }
+        zip.finish()
+    };
+    packed().expect("a zip in memory meets no I/O error").into_inner()
 }
 
 fn damaged(error: impl std::fmt::Display) -> Fault {

@@ -115,11 +115,6 @@ impl<'a> Rows<'a> {
         None
     }
 
-    /// Whether the text stops in the last row read, with no line end after it.
-    pub(crate) fn is_exhausted(&self) -> bool {
-        self.rest.is_empty()
-    }
-
     fn split_line(&mut self) {
         self.cells.clear();
         loop {

@@ -90,6 +90,14 @@ impl<'a> Sheet<'a> {
         Sheet { text: Cow::Owned(self.text.into_owned()), name: self.name, ..self }
     }
 
+    pub(super) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(super) fn is_split_at_blanks(&self) -> bool {
+        self.separator == Separator::Blanks
+    }
+
     /// The rows that are not blank, one at a time and with no allocation.
     pub(crate) fn rows(&self) -> Rows<'_> {
         let mut rows = Rows::new(&self.text, self.separator);

@@ -2,8 +2,10 @@
 
 mod archive;
 mod delimited;
+pub(crate) mod export;
 pub(crate) mod grid;
 pub(crate) mod number;
+pub(crate) mod profile;
 pub(crate) mod text;
 mod workbook;
 
@@ -25,6 +27,10 @@ impl Fault {
 
     pub(crate) fn on_line(line: usize, problem: impl Into<String>) -> Self {
         Self { line: Some(line), problem: problem.into() }
+    }
+
+    fn on(self, line: Option<usize>) -> Self {
+        Self { line, ..self }
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Error {

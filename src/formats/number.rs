@@ -89,6 +89,7 @@ fn typed(text: &str) -> Option<(f64, DecimalMark)> {
     for (at, c) in text.char_indices() {
         *plain.get_mut(length)? = match c {
             '0'..='9' | '+' | '-' => c as u8,
+            '０'..='９' => b'0' + (c as u32 - '０' as u32) as u8,
             '−' | '–' | '‐' | '‑' => b'-',
             'e' | 'E' | 'd' | 'D' | 'Е' | 'е' => b'e',
             _ if Some(at) == decimal_at => b'.',
@@ -140,6 +141,7 @@ mod tests {
             "-1\u{a0}234,5",
             "-1,2345E+03",
             "-1.2345D3",
+            "-１２３４.５",
         ] {
             assert_eq!(
                 (Point.parse(text), Comma.parse(text)),

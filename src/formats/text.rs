@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
@@ -42,9 +42,26 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Cow::Borrowed(text);
     }
+    code_page(bytes).decode_without_bom_handling(bytes).0
+}
+
+/// The likeliest legacy encoding, judged where the text first leaves ASCII.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let rest = &bytes[Encoding::ascii_valid_up_to(bytes).saturating_sub(64)..];
+    let sample = &rest[..rest.len().min(1 << 16)];
+    // A unit may be a file's only word beyond ASCII, which is too little for the detector.
+    let mut words = sample.split(u8::is_ascii).filter(|word| !word.is_empty());
+    let is_russian_unit =
+        |word: &[u8]| ["мкм", "мм", "нм"].iter().any(|unit| *WINDOWS_1251.encode(unit).0 == *word);
+    if words.clone().any(is_russian_unit) {
+        return WINDOWS_1251;
+    }
+    if words.all(|word| matches!(word, b"\xB5" | b"\xB0" | b"\xC5" | b"\xA0")) {
+        return WINDOWS_1252;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny).decode_without_bom_handling(bytes).0
+    detector.feed(sample, sample.len() == rest.len());
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// UTF-16 without a mark shows as a zero beside every ASCII character.
@@ -75,7 +92,7 @@ mod tests {
             [b"\xFE\xFF", &big[..]].concat(),
             little,
             big,
-            encoding_rs::WINDOWS_1251.encode(text).0.into_owned(),
+            WINDOWS_1251.encode(text).0.into_owned(),
         ] {
             assert_eq!(decode(&bytes), text);
         }

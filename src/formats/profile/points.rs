@@ -1,0 +1,253 @@
+//! From the points that a file lists to evenly spaced heights in µm.
+
+use super::{MOST_POINTS, Stored, Trace, too_many_points};
+use crate::formats::Fault;
+use crate::metrology::Profile;
+use crate::numeric::{extremes, mean, round_significant};
+use crate::stats::median;
+
+/// A gap is bridged if it has at most this many points, or at most this share of them all.
+const LONGEST_GAP: (f64, f64) = (20.0, 0.002);
+const MOST_INVALID_SHARE: f64 = 0.05;
+
+/// How the points lie along the trace.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Along {
+    /// At their listed positions, whose unit is this many µm.
+    Listed {
+        unit_um: f64,
+    },
+    Every {
+        spacing_um: f64,
+    },
+}
+
+/// Points in the file's own order and units. An invalid height is NaN.
+#[derive(Debug, Default)]
+pub(super) struct Points {
+    /// Empty if the file lists no positions.
+    x: Vec<f64>,
+    z: Vec<f64>,
+    /// Empty if the file has no lines.
+    lines: Vec<u32>,
+}
+
+impl Points {
+    pub(super) fn push(
+        &mut self,
+        line: Option<usize>,
+        x: Option<f64>,
+        z: f64,
+    ) -> Result<(), Fault> {
+        if self.z.len() == MOST_POINTS {
+            return Err(too_many_points());
+        }
+        self.lines.extend(line.map(|line| line as u32));
+        self.x.extend(x);
+        // Instruments mark a lost point with the largest number that they can write.
+        self.z.push(if z.abs() < 1e30 { z } else { f64::NAN });
+        Ok(())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.z.len()
+    }
+
+    pub(super) fn last_line(&self) -> Option<usize> {
+        self.lines.last().map(|&line| line as usize)
+    }
+
+    pub(super) fn into_trace(
+        mut self,
+        format: &'static str,
+        along: Along,
+        z_unit_um: f64,
+    ) -> Result<Trace, Fault> {
+        let (mut notes, mut warnings) = (Vec::new(), Vec::new());
+        self.drop_invalid_ends(&mut warnings)?;
+        self.bridge_invalid(&mut warnings)?;
+        let spacing_um = match along {
+            Along::Every { spacing_um } => spacing_um,
+            Along::Listed { unit_um } => {
+                self.make_ascending(&mut notes)?;
+                match even_step(&self.x) {
+                    Some(step) => step * unit_um,
+                    None => self.resample(unit_um, &mut warnings)? * unit_um,
+                }
+            }
+        };
+        let mut heights_um = self.z;
+        heights_um.iter_mut().for_each(|z| *z *= z_unit_um);
+
+        if !(1e-6..=1e6).contains(&spacing_um) {
+            return Err(Fault::new(format!("a spacing of {spacing_um:.3e} µm cannot be right")));
+        }
+        let (low, high) = extremes(heights_um.iter().copied());
+        if !(0.0..=1e6).contains(&(high - low)) || heights_um.iter().any(|z| !z.is_finite()) {
+            return Err(Fault::new(format!(
+                "heights from {low:.3e} to {high:.3e} µm cannot be right"
+            )));
+        }
+        // Seven digits are all that a step stored in single precision has.
+        let profile = Profile { spacing_um: round_significant(spacing_um, 7), heights_um };
+        Ok(Trace { profile, format, stored: Stored::default(), notes, warnings })
+    }
+
+    fn fault_at(&self, index: usize, problem: String) -> Fault {
+        match self.lines.get(index) {
+            Some(&line) => Fault::on_line(line as usize, problem),
+            None => Fault::new(format!("point {}: {problem}", index + 1)),
+        }
+    }
+
+    fn longest_gap(&self) -> f64 {
+        LONGEST_GAP.0.max(LONGEST_GAP.1 * self.len() as f64).floor()
+    }
+
+    fn drop_invalid_ends(&mut self, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        let start = self.z.iter().position(|z| !z.is_nan()).unwrap_or_default();
+        let end = self.z.iter().rposition(|z| !z.is_nan()).map_or(0, |last| last + 1);
+        if end - start < 2 {
+            return Err(Fault::new("has fewer than two valid heights"));
+        }
+        let dropped = self.len() - (end - start);
+        if dropped > 0 {
+            warnings.push(format!("invalid points left out at the ends: {dropped}"));
+            fn keep<T>(values: &mut Vec<T>, start: usize, end: usize) {
+                values.truncate(end);
+                values.drain(..start.min(values.len()));
+            }
+            keep(&mut self.x, start, end);
+            keep(&mut self.z, start, end);
+            keep(&mut self.lines, start, end);
+        }
+        Ok(())
+    }
+
+    /// Joins the valid heights on either side of each short gap with a straight line.
+    fn bridge_invalid(&mut self, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        let (mut bridged, mut before, longest) = (0, 0, self.longest_gap());
+        for after in 1..self.len() {
+            if self.z[after].is_nan() {
+                continue;
+            }
+            let gap = after - before - 1;
+            if gap as f64 > longest {
+                let problem = format!(
+                    "a gap of {gap} invalid points starts here, and at most {longest} are bridged"
+                );
+                return Err(self.fault_at(before + 1, problem));
+            }
+            for step in 1..=gap {
+                let share = step as f64 / (gap + 1) as f64;
+                self.z[before + step] = self.z[before] + share * (self.z[after] - self.z[before]);
+            }
+            (bridged, before) = (bridged + gap, after);
+        }
+        if bridged as f64 > MOST_INVALID_SHARE * self.len() as f64 {
+            let (count, percent) = (self.len(), 100.0 * MOST_INVALID_SHARE);
+            let problem = format!(
+                "{bridged} of {count} points are invalid, and at most {percent} % are bridged"
+            );
+            return Err(Fault::new(problem));
+        }
+        if bridged > 0 {
+            warnings.push(format!("invalid points bridged with straight lines: {bridged}"));
+        }
+        Ok(())
+    }
+
+    fn make_ascending(&mut self, notes: &mut Vec<String>) -> Result<(), Fault> {
+        let steps = || self.x.windows(2).map(|pair| pair[1] - pair[0]);
+        let descends =
+            steps().filter(|&step| step < 0.0).count() > steps().filter(|&step| step > 0.0).count();
+        if let Some(at) = steps().position(|step| if descends { step > 0.0 } else { step < 0.0 }) {
+            let problem = format!(
+                "x turns back from {} to {}; a file must hold one profile in order, not several or an areal map",
+                self.x[at],
+                self.x[at + 1]
+            );
+            return Err(self.fault_at(at + 1, problem));
+        }
+        if descends {
+            self.x.reverse();
+            self.z.reverse();
+            self.lines.reverse();
+            notes.push("The trace was turned round, because its x descends.".to_owned());
+        }
+        Ok(())
+    }
+
+    /// Interpolates the heights at the median step, which it returns.
+    fn resample(&mut self, unit_um: f64, warnings: &mut Vec<String>) -> Result<f64, Fault> {
+        let (x, z) = (&self.x, &self.z);
+        let steps = || x.windows(2).map(|pair| pair[1] - pair[0]);
+        if let Some(at) = (1..x.len()).find(|&i| x[i] == x[i - 1] && z[i] != z[i - 1]) {
+            let problem = format!("x = {} has two heights, {} and {}", x[at], z[at - 1], z[at]);
+            return Err(self.fault_at(at, problem));
+        }
+        let step = round_significant(median(steps().filter(|&step| step > 0.0)), 9);
+        if !step.is_finite() {
+            return Err(Fault::new("x does not advance"));
+        }
+        if let Some(at) = steps().position(|gap| gap / step > self.longest_gap() + 1.5) {
+            let problem = format!(
+                "x leaves a gap from {} to {}, and at most {} missing points are bridged",
+                x[at],
+                x[at + 1],
+                self.longest_gap()
+            );
+            return Err(self.fault_at(at + 1, problem));
+        }
+        let last = ((x[x.len() - 1] - x[0]) / step + 1e-3).floor();
+        if last >= MOST_POINTS as f64 {
+            return Err(too_many_points());
+        }
+        let [least, most, even] = {
+            let (least, most) = extremes(steps());
+            [least, most, step].map(|step| round_significant(step * unit_um, 4))
+        };
+        warnings.push(format!(
+            "the spacing is uneven, from {least} to {most} µm; resampled at {even} µm"
+        ));
+
+        let mut after = 1;
+        let height_at = |index: usize| {
+            let position = x[0] + index as f64 * step;
+            while after + 1 < x.len() && x[after] <= position {
+                after += 1;
+            }
+            // A repeated point gives 0/0, which `min` passes over.
+            let share = ((position - x[after - 1]) / (x[after] - x[after - 1])).min(1.0);
+            z[after - 1] + share.max(0.0) * (z[after] - z[after - 1])
+        };
+        self.z = (0..=last as usize).map(height_at).collect();
+        Ok(step)
+    }
+}
+
+/// The step of rising positions that are even but for their rounding.
+fn even_step(x: &[f64]) -> Option<f64> {
+    let (count, middle) = (x.len() as f64, mean(x.iter().copied()));
+    let centred =
+        || x.iter().enumerate().map(|(i, x)| (i as f64 - 0.5 * (count - 1.0), x - middle));
+    let step = 12.0 * centred().map(|(i, x)| i * x).sum::<f64>() / (count.powi(3) - count);
+    let (_, worst) = extremes(centred().map(|(i, x)| (x - i * step).abs()));
+
+    // Where the last digit is the step, a lost or doubled row would pass for rounding.
+    let digit = last_digit(x);
+    let is_rounded = (digit / step - 1.0).abs() > 0.02 && digit <= 50.0 * step;
+    let allowed = 0.02 * step + if is_rounded { 0.6 * digit } else { 0.0 };
+    (step > 0.0 && worst <= allowed).then_some(step)
+}
+
+/// The power of ten to which the positions are rounded where they are largest.
+fn last_digit(x: &[f64]) -> f64 {
+    let count = x.len().min(200);
+    let largest =
+        if x[0].abs() > x[x.len() - 1].abs() { &x[..count] } else { &x[x.len() - count..] };
+    let scale = largest[0].abs().max(largest[count - 1].abs()).log10().floor();
+    let divides =
+        |digit: &f64| largest.iter().all(|x| (x / digit - (x / digit).round()).abs() < 1e-4);
+    (0..11).map(|places| 10f64.powf(scale - f64::from(places))).find(divides).unwrap_or(0.0)
+}
