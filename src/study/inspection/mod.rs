@@ -1,1 +1,193 @@
-//! Evaluating measured profiles, and judging them against a limit.
+//! Measured profiles: their parameters, their scatter, and a verdict against limits.
+
+pub(crate) mod comparison;
+mod conditions;
+mod figures;
+mod marks;
+mod specimen;
+mod spectrum;
+mod verdict;
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use self::comparison::{Comparison, Reference};
+pub(crate) use self::conditions::Choices;
+pub(crate) use self::specimen::Specimen;
+pub(crate) use self::verdict::{Limit, Rule, Verdict};
+use super::summary::Preamble;
+use crate::error::Error;
+use crate::formats::profile::Hints;
+use crate::metrology::Parameter;
+use crate::stats::bounds::{Assurance, Sides};
+use crate::stats::sample::{Statistics, irwin_outliers};
+use crate::words::{listed, percent};
+
+/// Only this many profiles get plots of their own, which bounds a report's size.
+pub(crate) const MOST_PLOTTED: usize = 12;
+
+pub(crate) struct Request<'a> {
+    pub hints: Hints,
+    pub choices: Choices,
+    pub limits: Vec<Limit>,
+    pub rule: Option<Rule>,
+    pub assurance: Assurance,
+    pub reference: Option<&'a Reference>,
+    pub with_figures: bool,
+}
+
+/// The document that `measure` writes.
+#[derive(Debug, Serialize)]
+pub(crate) struct Inspection {
+    #[serde(flatten)]
+    pub preamble: Preamble,
+    pub profiles: Vec<Specimen>,
+    pub refused: Vec<Refusal>,
+    /// Each parameter's statistics over the profiles, if there are several.
+    pub series: IndexMap<&'static str, Statistics>,
+    pub limits: IndexMap<&'static str, Verdict>,
+    pub comparison: Option<Comparison>,
+    #[serde(skip)]
+    pub assurance: Assurance,
+}
+
+/// A file that gave no result.
+#[derive(Debug, Serialize)]
+pub(crate) struct Refusal {
+    pub file: String,
+    /// The cause, with the file and the line.
+    pub error: String,
+}
+
+impl Inspection {
+    /// Evaluates each file. One that is refused does not stop the others.
+    pub(crate) fn of(paths: &[PathBuf], request: &Request) -> Self {
+        let examine = |(index, path): (usize, &PathBuf)| {
+            let refusal = |error: Error| Refusal {
+                file: path.display().to_string(),
+                error: error.to_string(),
+            };
+            Specimen::examine(path, index + 1, request).map_err(refusal)
+        };
+        let (mut profiles, mut refused) = (Vec::new(), Vec::new());
+        for outcome in paths.par_iter().enumerate().map(examine).collect::<Vec<_>>() {
+            match outcome {
+                Ok(specimen) => profiles.push(specimen),
+                Err(refusal) => refused.push(refusal),
+            }
+        }
+        let mut inspection = Self {
+            preamble: Preamble::new(Vec::new(), Vec::new()),
+            profiles,
+            refused,
+            series: IndexMap::new(),
+            limits: IndexMap::new(),
+            comparison: None,
+            assurance: request.assurance,
+        };
+        inspection.preamble =
+            Preamble::new(inspection.gathered_warnings(), inspection.shared_notes());
+        inspection.judge(request);
+        if inspection.profiles.len() > 1 {
+            inspection.describe_series();
+        }
+        inspection
+    }
+
+    /// One parameter of every profile; NaN where it is undefined.
+    pub(crate) fn values(&self, parameter: Parameter) -> Vec<f64> {
+        self.profiles.iter().map(|specimen| specimen.value(parameter)).collect()
+    }
+
+    /// The parameters that are screened and plotted: Ra, Rz and those with a limit.
+    pub(crate) fn watched(&self) -> Vec<Parameter> {
+        let is_watched = |p: &Parameter| {
+            matches!(p, Parameter::Ra | Parameter::Rz) || self.limits.contains_key(p.name())
+        };
+        Parameter::ALL.iter().copied().filter(is_watched).collect()
+    }
+
+    /// The conditions that all the profiles were evaluated under, if they share them.
+    pub(crate) fn shared_conditions(&self) -> Option<String> {
+        let (first, others) = self.profiles.split_first()?;
+        let conditions = first.conditions();
+        others.iter().all(|other| other.conditions() == conditions).then_some(conditions)
+    }
+
+    pub(crate) fn meets_limits(&self) -> bool {
+        self.limits.values().all(|verdict| verdict.met)
+    }
+
+    fn judge(&mut self, request: &Request) {
+        let Some(first) = self.profiles.first() else { return };
+        let rule = request.rule.unwrap_or(Rule::usual_under(first.settings.standard));
+        for &limit in &request.limits {
+            self.limits.insert(
+                limit.parameter.name(),
+                Verdict::of(&self.values(limit.parameter), limit, rule),
+            );
+        }
+    }
+
+    /// The notes that hold for every profile.
+    fn shared_notes(&self) -> Vec<String> {
+        let is_shared =
+            |note: &&String| self.profiles.iter().all(|other| other.notes.contains(note));
+        self.profiles
+            .iter()
+            .take(1)
+            .flat_map(|first| &first.notes)
+            .filter(is_shared)
+            .cloned()
+            .collect()
+    }
+
+    /// The profiles' warnings, each said once with the files that it concerns.
+    fn gathered_warnings(&self) -> Vec<String> {
+        let mut files: IndexMap<&str, Vec<&str>> = IndexMap::new();
+        for Specimen { file, warnings, .. } in &self.profiles {
+            warnings.iter().for_each(|warning| files.entry(warning).or_default().push(file));
+        }
+        let with_files = |(remark, files): (&str, Vec<&str>)| match files[..] {
+            _ if files.len() == self.profiles.len() + self.refused.len() => remark.to_owned(),
+            [first, _, _, _, ..] => format!("{first} and {} more: {remark}", files.len() - 1),
+            _ => format!("{}: {remark}", listed(files, "and")),
+        };
+        files.into_iter().map(with_files).collect()
+    }
+
+    fn describe_series(&mut self) {
+        let assurance = self.assurance;
+        let describe =
+            |&p: &Parameter| (p.name(), Statistics::of(self.values(p), p.unit(), Some(assurance)));
+        self.series = Parameter::ALL.iter().map(describe).collect();
+
+        for parameter in self.watched() {
+            for index in irwin_outliers(&self.values(parameter), assurance.confidence) {
+                self.profiles[index].outlier_in.push(parameter.name());
+            }
+        }
+        let Preamble { warnings, notes, .. } = &mut self.preamble;
+        for Specimen { file, outlier_in, .. } in
+            self.profiles.iter().filter(|s| !s.outlier_in.is_empty())
+        {
+            warnings.push(format!(
+                "{file}: Irwin's test sets its {} apart from the series; it is kept in",
+                listed(outlier_in, "and")
+            ));
+        }
+        let basis = |specimen: &Specimen| (specimen.settings.standard, specimen.cutoff_mm);
+        if self.profiles.iter().any(|specimen| basis(specimen) != basis(&self.profiles[0])) {
+            warnings.push("the statistics mix profiles of different standards or cut-offs; --standard and --cutoff-mm make them alike".to_owned());
+        }
+        let [two, one] = [Sides::Two, Sides::One].map(|sides| assurance.wilks_minimum(sides));
+        if (self.profiles.len() as u64) < two {
+            let (coverage, confidence) =
+                (percent(assurance.coverage), percent(assurance.confidence));
+            notes.push(format!("A Wilks bound on {coverage} of parts at {confidence} confidence takes {two} profiles, or {one} for one side."));
+        }
+    }
+}

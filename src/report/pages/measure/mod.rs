@@ -1,1 +1,113 @@
 //! The report on measured profiles.
+
+mod comparison;
+mod tables;
+
+pub(crate) use self::tables::profiles_csv;
+use crate::metrology::Parameter;
+use crate::report::{Page, Section, Table, Tone};
+use crate::study::inspection::{Inspection, MOST_PLOTTED, Specimen, Verdict};
+use crate::words::{counted, figure, interval, percent};
+
+/// The page on an inspection that has at least one profile.
+pub(crate) fn page(inspection: &Inspection) -> Page {
+    let Inspection { profiles, refused, preamble, .. } = inspection;
+    let is_single = profiles.len() + refused.len() == 1;
+    let conditions = inspection.shared_conditions();
+    let mut page = Page {
+        title: if is_single {
+            profiles[0].name()
+        } else {
+            counted(profiles.len() as u64, "measured profile")
+        },
+        subtitle: "Roughness of measured profiles".to_owned(),
+        answer: inspection.limits.values().map(Verdict::describe).collect(),
+        tone: tone(inspection),
+        warnings: preamble.warnings.clone(),
+        notes: preamble.notes.clone(),
+        ..Page::default()
+    };
+    page.answer.push(headline(inspection));
+    page.answer.extend(conditions.iter().map(|conditions| format!("{conditions}.")));
+    if is_single {
+        page.tables.push(tables::compact_parameters(&profiles[0]));
+    } else {
+        page.tables.push(tables::by_profile(inspection));
+        page.tables.extend(conditions.is_none().then(|| tables::conditions(inspection)));
+    }
+    if !refused.is_empty() {
+        page.answer
+            .push(format!("{} could not be evaluated.", counted(refused.len() as u64, "file")));
+        let causes = refused.iter().map(|refusal| vec![refusal.error.clone()]);
+        page.sections.push(
+            Section::new("Refused files")
+                .table(Table { header: Vec::new(), rows: causes.collect() }),
+        );
+    }
+    if profiles.len() > 1 {
+        page.tables.push(tables::bounds(inspection, &inspection.watched()));
+        page.sections.push(series_section(inspection));
+    }
+    comparison::add(&mut page, inspection);
+
+    let plotted = profiles.iter().filter(|specimen| !specimen.figures.is_empty());
+    page.sections.extend(plotted.map(|specimen| profile_section(specimen, is_single)));
+    if let Some(last) = page.sections.last_mut().filter(|_| profiles.len() > MOST_PLOTTED) {
+        last.paragraphs.push(format!("Only the first {MOST_PLOTTED} files are plotted. profiles.csv has the parameters of all."));
+    }
+    page.sections.push(Section::new("Parameters").table(tables::meanings(&profiles[0].settings)));
+    page
+}
+
+fn tone(inspection: &Inspection) -> Tone {
+    if !inspection.meets_limits() {
+        Tone::Bad
+    } else if !inspection.refused.is_empty() {
+        Tone::Doubtful
+    } else if inspection.limits.is_empty() {
+        Tone::Neutral
+    } else {
+        Tone::Good
+    }
+}
+
+fn headline(inspection: &Inspection) -> String {
+    let Some(ra) = inspection.series.get(Parameter::Ra.name()) else {
+        let [ra, rz] = [Parameter::Ra, Parameter::Rz].map(|p| inspection.profiles[0].value(p));
+        let rz = if rz.is_nan() { "undefined".to_owned() } else { format!("{} µm", figure(rz)) };
+        return format!("Ra is {} µm, and Rz {rz}.", figure(ra));
+    };
+    let range = interval(ra.min.zip(ra.max).map(<[f64; 2]>::from));
+    format!("Over {} profiles Ra averages {} µm, and runs from {range}.", ra.count, figure(ra.mean))
+}
+
+fn series_section(inspection: &Inspection) -> Section {
+    let assurance = inspection.assurance;
+    let (confidence, coverage) = (percent(assurance.confidence), percent(assurance.coverage));
+    Section::new("The series")
+        .say(format!(
+            "At {confidence} confidence: Student's intervals hold the true mean, and the next part if the scatter is normal. \
+             Wilks's band holds {coverage} of all parts, whatever their scatter. A value over Irwin's bound would not belong to the series."
+        ))
+        .table(tables::bounds(inspection, Parameter::ALL))
+        .figures(inspection.watched().into_iter().map(|parameter| inspection.series_figure(parameter)))
+}
+
+fn profile_section(specimen: &Specimen, is_single: bool) -> Section {
+    let Specimen { file, file_format, points, number, evaluation_length_mm, .. } = specimen;
+    let section = Section::new(if is_single {
+        "The profile".to_owned()
+    } else {
+        format!("Profile {number}")
+    })
+    .say(format!(
+        "{file}: {file_format}, {points} points, {} mm evaluated. {}.",
+        figure(*evaluation_length_mm),
+        specimen.conditions()
+    ))
+    .figures(specimen.figures.iter().cloned());
+    if is_single {
+        return section;
+    }
+    specimen.notes.iter().fold(section, Section::say).table(tables::compact_parameters(specimen))
+}

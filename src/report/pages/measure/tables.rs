@@ -1,0 +1,131 @@
+//! The tables of measured values.
+
+use crate::metrology::{Parameter, Settings, Standard};
+use crate::process::Output;
+use crate::report::Table;
+use crate::store::tables::{csv, number};
+use crate::study::inspection::{Inspection, Specimen};
+use crate::words::{figure, interval, listed, with_unit};
+
+/// The columns in which one profile's parameters are set.
+const COLUMNS: usize = 3;
+
+fn label(parameter: Parameter) -> String {
+    with_unit(parameter.name(), parameter.unit())
+}
+
+/// Every parameter of one profile, down the columns.
+pub(super) fn compact_parameters(specimen: &Specimen) -> Table {
+    let rows = Parameter::ALL.len().div_ceil(COLUMNS);
+    let row = |first: usize| {
+        let parameters = Parameter::ALL[first..].iter().step_by(rows);
+        parameters
+            .flat_map(|&parameter| [label(parameter), figure(specimen.value(parameter))])
+            .collect()
+    };
+    Table::new(["Parameter", "Value"].repeat(COLUMNS), (0..rows).map(row))
+}
+
+pub(super) fn meanings(settings: &Settings) -> Table {
+    let meaning = |parameter: Parameter| match parameter {
+        Parameter::Rz if settings.standard == Standard::Gost2789 => "ten-point height".to_owned(),
+        Parameter::Rmr => {
+            let depth =
+                settings.rmr_depth_um.map_or("half of Rt".to_owned(), |um| format!("{um} µm"));
+            format!("material ratio at {depth} below the highest peak")
+        }
+        Parameter::Tp => format!("GOST bearing ratio at {} % of Rmax", settings.tp_depth_percent),
+        _ => parameter.meaning().to_owned(),
+    };
+    Table::of_pairs(Parameter::ALL.iter().map(|&parameter| (parameter.name(), meaning(parameter))))
+}
+
+/// A row for each profile, with the usual parameters and those that have a limit.
+pub(super) fn by_profile(inspection: &Inspection) -> Table {
+    use Parameter::{RSm, Ra, Rmax, Rq, Rz};
+    let is_shown = |p: &Parameter| {
+        [Ra, Rq, Rz, Rmax, RSm].contains(p) || inspection.limits.contains_key(p.name())
+    };
+    let shown: Vec<Parameter> = Parameter::ALL.iter().copied().filter(is_shown).collect();
+    let row = |specimen: &Specimen| {
+        let values = shown.iter().map(|&parameter| figure(specimen.value(parameter)));
+        [specimen.number.to_string(), specimen.file.clone()]
+            .into_iter()
+            .chain(values)
+            .chain([remarks(inspection, specimen)])
+            .collect()
+    };
+    let header =
+        ["No.".to_owned(), "File".to_owned()].into_iter().chain(shown.iter().copied().map(label));
+    Table::new(header.chain([String::new()]), inspection.profiles.iter().map(row))
+}
+
+fn remarks(inspection: &Inspection, specimen: &Specimen) -> String {
+    let over =
+        inspection.limits.iter().filter(|(_, limit)| specimen.value(limit.parameter) > limit.upper);
+    let over = listed(over.map(|(name, _)| name), "and");
+    let over = (!over.is_empty()).then(|| format!("{over} over"));
+    let outlier = (!specimen.outlier_in.is_empty()).then(|| "outlier".to_owned());
+    over.into_iter().chain(outlier).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn conditions(inspection: &Inspection) -> Table {
+    let row = |specimen: &Specimen| vec![specimen.number.to_string(), specimen.conditions()];
+    Table::new(["No.", "Evaluation"], inspection.profiles.iter().map(row))
+}
+
+pub(super) fn bounds(inspection: &Inspection, parameters: &[Parameter]) -> Table {
+    let has_wilks = inspection.series.values().any(|series| series.wilks_upper.is_some());
+    let columns = if has_wilks { 8 } else { 6 };
+    let row = |&parameter: &Parameter| {
+        let series = inspection.series.get(parameter.name()).filter(|series| series.count > 0)?;
+        let cells = [
+            label(parameter),
+            figure(series.mean),
+            figure(series.sd),
+            interval(series.student_mean),
+            interval(series.student_prediction),
+            figure(series.irwin_upper),
+            interval(series.wilks),
+            figure(series.wilks_upper),
+        ];
+        Some(cells[..columns].to_vec())
+    };
+    let header = ["", "Mean", "SD", "True mean", "Next part", "Irwin", "Wilks band", "Wilks upper"];
+    Table::new(header.into_iter().take(columns), parameters.iter().filter_map(row))
+}
+
+/// Every profile's conditions and parameters, in full.
+pub(crate) fn profiles_csv(inspection: &Inspection) -> String {
+    let conditions = [
+        "file",
+        "points",
+        "spacing_um",
+        "standard",
+        "filter",
+        "cutoff_mm",
+        "short_cutoff_um",
+        "sections",
+    ];
+    let header = conditions
+        .map(String::from)
+        .into_iter()
+        .chain(Parameter::ALL.iter().map(|&p| Output::from(p).column()));
+    let row = |specimen: &Specimen| {
+        let conditions = [
+            specimen.file.clone(),
+            specimen.points.to_string(),
+            number(specimen.spacing_um),
+            specimen.standard.to_owned(),
+            specimen.filter.to_owned(),
+            number(specimen.cutoff_mm),
+            number(specimen.short_cutoff_um),
+            specimen.sections.to_string(),
+        ];
+        conditions
+            .into_iter()
+            .chain(Parameter::ALL.iter().map(|&p| number(specimen.value(p))))
+            .collect()
+    };
+    csv(std::iter::once(header.collect()).chain(inspection.profiles.iter().map(row)))
+}

@@ -1,0 +1,117 @@
+//! One file, read and evaluated.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::comparison::Marks;
+use super::{MOST_PLOTTED, Request, conditions, figures};
+use crate::error::{Error, Result};
+use crate::figure::Figure;
+use crate::formats::profile::{self, Trace};
+use crate::metrology::{Parameter, Settings, Standard};
+use crate::numeric::round_significant;
+use crate::words::with_digits;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Specimen {
+    pub file: String,
+    pub file_format: &'static str,
+    pub points: usize,
+    pub spacing_um: f64,
+    pub standard: &'static str,
+    pub filter: &'static str,
+    pub cutoff_mm: f64,
+    pub short_cutoff_um: f64,
+    pub sections: usize,
+    pub evaluation_length_mm: f64,
+    /// `None` for half of Rt.
+    rmr_depth_um: Option<f64>,
+    tp_depth_percent: f64,
+    /// NaN, which JSON writes as null, where one is undefined.
+    parameters: IndexMap<&'static str, f64>,
+    /// The parameters by which Irwin's test sets this profile apart.
+    pub outlier_in: Vec<&'static str>,
+    /// Estimated only for a comparison.
+    pub marks: Option<Marks>,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+    /// Its place among the files given, from 1.
+    #[serde(skip)]
+    pub number: usize,
+    #[serde(skip)]
+    pub settings: Settings,
+    #[serde(skip)]
+    pub figures: Vec<Figure>,
+}
+
+impl Specimen {
+    pub(super) fn examine(path: &Path, number: usize, request: &Request) -> Result<Self> {
+        let refuse = |problem| Error::file(path, None, problem);
+        let mut trace = profile::read(path, &request.hints)?;
+        let simulated = request.reference.map(|reference| &reference.settings);
+        let settings =
+            conditions::settle(&mut trace, &request.choices, simulated).map_err(refuse)?;
+        let Trace { profile, format, mut warnings, notes, .. } = trace;
+
+        let mut gauge = profile.gauge(&settings).map_err(refuse)?;
+        let mut reading = gauge.read();
+        // The gauge works in single precision, so further digits would be noise.
+        let value = |&p: &Parameter| (p.name(), round_significant(reading.value(p), 7));
+        let parameters: IndexMap<_, _> = Parameter::ALL.iter().map(value).collect();
+        let core = reading.core();
+        if settings.standard == Standard::Gost2789 && parameters["Rz"].is_nan() {
+            warnings.push("GOST's Rz is undefined: a base length holds fewer than five peaks and five valleys; try a longer --cutoff-mm".to_owned());
+        }
+        let is_plotted = request.with_figures && number <= MOST_PLOTTED;
+        Ok(Self {
+            file: path.display().to_string(),
+            file_format: format,
+            points: profile.heights_um.len(),
+            spacing_um: profile.spacing_um,
+            standard: settings.standard.name(),
+            filter: match (settings.prefiltered, settings.is_filtering()) {
+                (true, _) => "prefiltered",
+                (_, true) => "gaussian",
+                (_, false) => "none",
+            },
+            cutoff_mm: settings.cutoff_mm,
+            short_cutoff_um: settings.short_cutoff_um,
+            sections: settings.sections,
+            evaluation_length_mm: round_significant(
+                gauge.layout().evaluated().len() as f64 * profile.spacing_um / 1e3,
+                7,
+            ),
+            parameters,
+            rmr_depth_um: settings.rmr_depth_um,
+            tp_depth_percent: settings.tp_depth_percent,
+            outlier_in: Vec::new(),
+            marks: request.reference.and_then(|_| Marks::of(&profile)),
+            warnings,
+            notes,
+            number,
+            figures: if is_plotted {
+                figures::of_profile(&gauge, core, number)
+            } else {
+                Vec::new()
+            },
+            settings,
+        })
+    }
+
+    /// NaN where the parameter is undefined.
+    pub(crate) fn value(&self, parameter: Parameter) -> f64 {
+        self.parameters[parameter as usize]
+    }
+
+    /// The file's name without its folder.
+    pub(crate) fn name(&self) -> String {
+        Path::new(&self.file).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The standard, filter, lengths and spacing in one line.
+    pub(crate) fn conditions(&self) -> String {
+        format!("{}, spacing {} µm", self.settings.describe(), with_digits(self.spacing_um, 3))
+    }
+}

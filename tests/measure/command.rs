@@ -1,0 +1,141 @@
+//! Many files, limits, exit statuses and the result folder.
+
+use std::f64::consts::PI;
+
+use super::*;
+
+/// Writes a sine for each Ra, and returns the arguments that measure them all.
+fn series(bench: &Bench, ra_um: &[f64]) -> String {
+    let write = |(index, ra_um): (usize, &f64)| {
+        bench.trace(&format!("{index}.csv"), 4.0, sine(ra_um * PI / 2.0, 0.1));
+        format!(" {index}.csv")
+    };
+    "--prefiltered".to_owned() + &ra_um.iter().enumerate().map(write).collect::<String>()
+}
+
+/// The mean is 1.2 and the SD 0.2, and printed tables give t = 4.303 for three values.
+#[test]
+fn a_series_has_student_bounds_and_says_what_wilks_takes() {
+    let bench = Bench::new();
+    let document = bench.measure(&series(&bench, &[1.0, 1.2, 1.4]));
+    let ra = &document["series"]["Ra"];
+    assert!(
+        (ra["student_mean"][1].as_f64().unwrap() - (1.2 + 4.303 * 0.2 / 3f64.sqrt())).abs() < 1e-3
+    );
+    assert!(ra["wilks"].is_null() && mentions(&document["notes"], "93 profiles"));
+}
+
+#[test]
+fn an_outlier_is_flagged_and_kept() {
+    let bench = Bench::new();
+    let document = bench.measure(&series(&bench, &[1.0, 1.02, 0.98, 2.0, 1.01, 0.99, 1.03, 0.97]));
+    for (index, profile) in document["profiles"].as_array().unwrap().iter().enumerate() {
+        assert_eq!(mentions(&profile["outlier_in"], "Ra"), index == 3);
+    }
+    assert_eq!(document["series"]["Ra"]["count"], 8);
+}
+
+#[test]
+fn one_value_in_seven_over_the_limit_fails_only_the_maximum_rule() {
+    let bench = Bench::new();
+    let files = series(&bench, &[1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.7]);
+    let status = |flags: &str| {
+        bench.run(&format!("measure {files} --no-report --limit Ra=1.6 {flags}")).status.code()
+    };
+    assert_eq!(status("--fail-on-limit"), Some(0));
+    assert_eq!(status("--fail-on-limit --rule max"), Some(3));
+    assert_eq!(status("--fail-on-limit --standard iso21920"), Some(3));
+    assert_eq!(status("--rule max"), Some(0));
+}
+
+#[test]
+fn a_bad_file_does_not_stop_the_others() {
+    let bench = Bench::new();
+    bench.trace("good.csv", 4.8, sine(1.0, 0.1));
+    bench.write("bad.csv", &bench.read("good.csv").replace("\n0.05,", "\n0.05,?!"));
+    let output = bench.run("measure bad.csv absent.csv good.csv --json --no-report");
+    let document: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(document["profiles"][0]["file"], "good.csv");
+    assert_eq!(document["refused"].as_array().unwrap().len(), 2);
+    assert!(stderr(&output).contains("bad.csv:102: "), "{}", stderr(&output));
+}
+
+#[test]
+fn a_short_trace_gives_fewer_sections_with_a_warning_or_is_refused() {
+    let bench = Bench::new();
+    bench.trace("short.csv", 2.5, sine(1.0, 0.2));
+    let profile = bench.profile("short.csv");
+    assert!(profile["sections"] == 2 && mentions(&profile["warnings"], "only 2 sections"));
+    for flags in ["--sections 5", "--cutoff-mm 2.5"] {
+        let output = bench.run(&format!("measure short.csv {flags}"));
+        assert!(
+            output.status.code() == Some(2) && stderr(&output).contains("too short"),
+            "{}",
+            stderr(&output)
+        );
+    }
+    assert_eq!(
+        fs::read_dir(bench.path("output/measure")).unwrap().count(),
+        1,
+        "a refusal leaves no folder"
+    );
+}
+
+#[test]
+fn impossible_flags_are_refused_by_name() {
+    let bench = Bench::new();
+    bench.trace("a.csv", 4.8, sine(1.0, 0.1));
+    for flags in [
+        "--cutoff-mm 0",
+        "--cutoff-mm NaN",
+        "--sections 0",
+        "--short-cutoff-um 900",
+        "--spacing-um=-1",
+        "--x-unit furlong",
+        "--standard din",
+        "--limit Rr=1",
+        "--limit Ra=-1",
+        "--limit Ra=1 --limit Ra=2",
+        "--confidence 95",
+        "--fail-on-limit",
+        "--trials 5",
+    ] {
+        let (output, flag) =
+            (bench.run(&format!("measure a.csv {flags}")), flags.split([' ', '=']).next().unwrap());
+        assert!(
+            output.status.code() == Some(2) && stderr(&output).contains(flag),
+            "{flags}: {}",
+            stderr(&output)
+        );
+    }
+}
+
+#[test]
+fn a_flat_trace_has_no_height_and_no_shape() {
+    let bench = Bench::new();
+    bench.trace("flat.csv", 4.8, |_| 7.0);
+    assert!(bench.run("measure flat.csv --out flat").status.success());
+    let parameters = &bench.profile("flat.csv")["parameters"];
+    assert!(parameters["Ra"] == 0.0 && parameters["Rsk"].is_null() && parameters["RSm"].is_null());
+}
+
+#[test]
+#[cfg(unix)]
+fn the_folder_has_the_results_and_a_file_name_stays_text() {
+    let (bench, name) = (Bench::new(), "=<i>1.csv");
+    bench.trace(name, 4.8, turned(0.2, 0.8));
+    bench.trace("2.csv", 4.8, turned(0.21, 0.8));
+    let output = bench.run(&format!("measure {name} 2.csv --out results --limit Ra=2"));
+    assert!(
+        String::from_utf8_lossy(&output.stdout)
+            .contains("ISO 4287, 5 × 0.8 mm, Gaussian, λs 2.5 µm, spacing 0.5")
+    );
+    assert!(bench.read("results/profiles.csv").contains("\n'=<i>1.csv,"));
+    let report = bench.read("results/report.html");
+    assert!(report.contains("1.csv") && !report.contains(name));
+    for plot in ["1_waviness", "1_roughness", "1_material_ratio", "2_spectrum", "series_Ra"] {
+        assert!(bench.path(&format!("results/plots/{plot}.svg")).exists(), "{plot}");
+    }
+    assert!(bench.read("results/summary.json").contains("\"met\": true"));
+}
