@@ -4,6 +4,7 @@ pub(crate) mod beam;
 pub(crate) mod envelope;
 pub(crate) mod force;
 pub(crate) mod outline;
+mod periodic;
 pub(crate) mod stability;
 pub(crate) mod stepper;
 pub(crate) mod structure;

@@ -5,6 +5,7 @@ pub(crate) mod lanes;
 pub(crate) mod normal;
 pub(crate) mod roots;
 pub(crate) mod seed;
+pub(crate) mod zone;
 
 /// `count` evenly spaced values, from `from` to exactly `to`.
 pub(crate) fn linspace(from: f64, to: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
