@@ -3,17 +3,29 @@
 //! A process is one folder and one line in [`PROCESSES`]. It declares its keys and implements
 //! [`Model`], and gets distributions, sweeps, bounds, shards and reports from the studies.
 
+mod ball_end;
+mod envelope;
+mod face_grinding;
 mod inputs;
 mod key;
 mod measurement;
 mod model;
+mod traces;
 mod turning;
+
+use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 pub(crate) use inputs::{Inputs, Invalid, Value};
 pub(crate) use key::{Fallback, Key, Kind, Range, Slot, keys};
 pub(crate) use model::{Exhibit, HeightMap, Indicator, Model, Nominal, Output, Status, Trial};
 
-pub(crate) static PROCESSES: &[&Process] = &[&turning::TURNING, &turning::BORING];
+pub(crate) static PROCESSES: &[&Process] = &[
+    &turning::TURNING,
+    &turning::BORING,
+    &envelope::ENVELOPE,
+    &ball_end::BALL_END,
+    &face_grinding::FACE_GRINDING,
+];
 
 #[derive(Debug)]
 pub(crate) struct Process {
@@ -30,6 +42,16 @@ impl Process {
     pub(crate) fn keys(&self) -> impl Iterator<Item = &'static Key> + Clone + use<> {
         self.keys.iter().flat_map(|group| group.iter().copied())
     }
+}
+
+/// [`Model::simulate`] for a process whose trials gain nothing from being run together.
+fn one_by_one(
+    trials: &[Trial],
+    mut values: ArrayViewMut2<f32>,
+    mut run: impl FnMut(&Trial, ArrayViewMut1<f32>) -> Result<(), Invalid>,
+) -> Vec<Status> {
+    let outcomes = trials.iter().zip(values.rows_mut()).map(|(trial, row)| run(trial, row));
+    outcomes.map(|outcome| outcome.err().map(Status::from).unwrap_or_default()).collect()
 }
 
 /// A commented config that is built into the binary.

@@ -1,0 +1,76 @@
+//! What every process gets from the studies, tried on each example through the binary.
+
+use std::fs;
+use std::path::Path;
+
+use assert_cmd::Command;
+use serde_json::Value;
+
+use crate::assert_close;
+
+const EXAMPLES: [&str; 3] = ["envelope", "ball_end", "face_grinding"];
+
+/// The JSON that a command prints, whose files go to `out`.
+fn json(command: &str, config: &Path, out: &Path, flags: &str, simd: &str) -> Value {
+    let mut profilogram = Command::new(env!("CARGO_BIN_EXE_profilogram"));
+    profilogram
+        .arg(command)
+        .arg(config)
+        .arg("--out")
+        .arg(out)
+        .arg("--json")
+        .args(flags.split_whitespace());
+    let done = profilogram.env("PROFILOGRAM_SIMD", simd).assert().success();
+    serde_json::from_slice(&done.get_output().stdout).unwrap()
+}
+
+fn example(name: &str) -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("configs/{name}.toml"))
+}
+
+#[test]
+fn a_trial_is_the_same_in_any_batch_on_any_threads_and_cpu() {
+    for name in EXAMPLES {
+        let folder = tempfile::tempdir().unwrap();
+        let trials = |out: &str, flags: &str, simd: &str| {
+            let out = folder.path().join(out);
+            json("run", &example(name), &out, &format!("--no-report {flags}"), simd);
+            fs::read_to_string(out.join("trials.csv")).unwrap()
+        };
+        let (few, many) = (
+            trials("few", "--trials 5 --threads 1", "scalar"),
+            trials("many", "--trials 40 --threads 3", ""),
+        );
+        assert!(few.lines().count() == 6 && many.starts_with(&few), "{name}");
+    }
+}
+
+#[test]
+fn each_example_has_its_own_plots() {
+    for (name, plot) in EXAMPLES.into_iter().zip(["ridge_along", "friction_force", "face"]) {
+        let folder = tempfile::tempdir().unwrap();
+        let summary = json("run", &example(name), folder.path(), "--trials 16", "");
+        assert_eq!(summary["cases"][0]["failed_trials"], 0);
+        let svg = fs::read_to_string(folder.path().join(format!("plots/{plot}.svg"))).unwrap();
+        assert!(svg.contains("<polyline") && !svg.contains("NaN"), "{name}");
+    }
+}
+
+/// A 3 mm tool on a flat part leaves a ridge of H at the step 2·√(2·r·H − H²).
+#[test]
+fn optimize_finds_the_longest_step_that_meets_a_limit() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = folder.path().join("step.toml");
+    let text = "process = 'envelope'
+        across.tool_radius_mm = 3
+        limits.cusp_height_um = 5
+        optimize = { 'across.step_mm' = { from = 0.05, to = 1 } }";
+    fs::write(&config, text).unwrap();
+    let found = json("optimize", &config, &folder.path().join("out"), "--no-report", "");
+    let (step_mm, longest_mm) = (
+        found["best"]["inputs"]["across.step_mm"].as_f64().unwrap(),
+        2.0 * (0.03f64 - 25e-6).sqrt(),
+    );
+    assert!(step_mm <= longest_mm);
+    assert_close(step_mm, longest_mm, 0.01);
+}
