@@ -92,6 +92,8 @@ fn typed(text: &str) -> Option<(f64, DecimalMark)> {
             '０'..='９' => b'0' + (c as u32 - '０' as u32) as u8,
             '−' | '–' | '‐' | '‑' => b'-',
             'e' | 'E' | 'd' | 'D' | 'Е' | 'е' => b'e',
+            '．' => b'.',
+            '－' => b'-',
             _ if Some(at) == decimal_at => b'.',
             '.' | ',' | '\'' | '’' | ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}'
                 if groups_thousands(&plain[..length], &text[at + c.len_utf8()..]) =>
@@ -141,7 +143,7 @@ mod tests {
             "-1\u{a0}234,5",
             "-1,2345E+03",
             "-1.2345D3",
-            "-１２３４.５",
+            "－１２３４．５",
         ] {
             assert_eq!(
                 (Point.parse(text), Comma.parse(text)),

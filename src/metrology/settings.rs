@@ -76,13 +76,14 @@ impl Settings {
 
     /// The standard, filter and lengths in one line.
     pub(crate) fn describe(&self) -> String {
+        let short = plain(self.short_cutoff_um);
         let filter = match (self.prefiltered, self.standard) {
             (true, _) if self.short_cutoff_um > 0.0 => {
-                format!("already filtered, λs {} µm", self.short_cutoff_um)
+                format!("already filtered, λs {short} µm")
             }
             (true, _) => "already filtered".to_owned(),
             (_, Standard::Gost2789) => "unfiltered".to_owned(),
-            _ if self.short_cutoff_um > 0.0 => format!("Gaussian, λs {} µm", self.short_cutoff_um),
+            _ if self.short_cutoff_um > 0.0 => format!("Gaussian, λs {short} µm"),
             _ => "Gaussian, no λs".to_owned(),
         };
         format!(

@@ -53,7 +53,7 @@ pub(super) fn settle(
                 "The cut-off is not known, so the sections share the whole trace.".to_owned(),
             );
             let points = profile.heights_um.len() / sections.unwrap_or(settings.sections);
-            round_significant(points as f64 * profile.spacing_um / 1e3, 10)
+            round_significant(points.max(1) as f64 * profile.spacing_um / 1e3, 10)
         }
         None => automatic_cutoff_mm(profile, settings.standard, notes, warnings)?,
     };
@@ -115,7 +115,7 @@ fn automatic_cutoff_mm(
     let (Some(shortest), Some(longest)) = (possible.first(), possible.last()) else {
         return Err(format!(
             "too few points for the filter: {points} points over {} mm hold no section of any standard \
-             cut-off; give a shorter one with --cutoff-mm, or check the unit of x",
+             cut-off; give another with --cutoff-mm, or check the unit of x",
             with_digits(profile.length_mm(), 3)
         ));
     };
