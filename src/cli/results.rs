@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Exit;
 use super::flags::{ShowFlags, json};
 use crate::error::{Error, Result};
+use crate::formats::export::{smd_profile, x3p_areal, x3p_profile};
 use crate::process::Exhibit;
 use crate::report::Page;
 use crate::report::pages::{batch, sweep};
@@ -26,6 +27,30 @@ enum Export {
     Areal,
     /// All trials, as Parquet
     Parquet,
+}
+
+impl Export {
+    /// The file's name and bytes, if they come from the exhibit and it has what they need.
+    fn file(self, exhibit: Option<&Exhibit>) -> Option<(&'static str, Vec<u8>)> {
+        let of_profile = |encode: fn(f64, &[f32]) -> Vec<u8>| {
+            let profile = exhibit?.profile.as_ref()?;
+            Some(encode(
+                profile.spacing_um,
+                &profile.heights_um.iter().map(|&z| z as f32).collect::<Vec<_>>(),
+            ))
+        };
+        match self {
+            Self::X3p => Some(("profile.x3p", of_profile(x3p_profile)?)),
+            Self::Smd => Some(("profile.smd", of_profile(smd_profile)?)),
+            Self::Areal => exhibit?.map.as_ref().map(|map| {
+                (
+                    "surface.x3p",
+                    x3p_areal(map.x_spacing_um, map.y_spacing_um, map.heights_um.view()),
+                )
+            }),
+            Self::Parquet => None,
+        }
+    }
 }
 
 /// What to make of the trials.
@@ -75,16 +100,25 @@ impl ResultFlags {
         let describe =
             || Summary::of(sweep, all).and_then(|summary| Ok((exhibit(all, &summary)?, summary)));
         let (described, written) = rayon::join(describe, || tables::write_trials(folder, all));
-        let (exhibit, summary) = written.and(described)?;
+        let (exhibit, mut summary) = written.and(described)?;
         if let Some(profile) = exhibit.as_ref().and_then(|exhibit| exhibit.profile.as_ref()) {
             folder.write("profile.csv", tables::profile_csv(profile))?;
         }
         if !sweep.config.sweep.is_empty() {
             folder.write("cases.csv", sweep::cases_csv(sweep, &summary))?;
         }
-        #[cfg(feature = "parquet")]
-        if self.export.contains(&Export::Parquet) {
-            crate::store::parquet::write_trials(folder, all)?;
+        for &export in &self.export {
+            match export.file(exhibit.as_ref()) {
+                Some((name, bytes)) => folder.write(name, bytes)?,
+                #[cfg(feature = "parquet")]
+                None if export == Export::Parquet => {
+                    crate::store::parquet::write_trials(folder, all)?
+                }
+                None => summary.preamble.warnings.push(format!(
+                    "this run has nothing for --export {}",
+                    format!("{export:?}").to_lowercase()
+                )),
+            }
         }
         show.deliver(folder, &summary, &page(sweep, all, &summary, exhibit, show)?)?;
 

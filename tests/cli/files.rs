@@ -72,6 +72,19 @@ fn a_run_writes_its_folder_and_a_report_that_needs_nothing_else() {
     );
 }
 
+#[test]
+fn exported_profiles_measure_as_they_were_simulated() {
+    let desk = Desk::with(include_str!("../../configs/shaft.toml"));
+    let simulated = mean(&desk.case("--trials 1 --out a --export x3p,smd,areal"), "Rz");
+    let measured = desk.json(
+        "measure a/profile.csv a/profile.x3p a/profile.smd --cutoff-mm 0.8 --short-cutoff-um 2.5",
+    );
+    for file in 0..3 {
+        assert_close(number(&measured["profiles"][file]["parameters"]["Rz"]), simulated, 1e-3);
+    }
+    desk.refuses("measure a/surface.x3p", &["720"]);
+}
+
 fn assert_is_xml(text: &str) {
     let mut reader = quick_xml::Reader::from_str(text);
     while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
