@@ -3,9 +3,9 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::outline::{Outline, Side};
+use super::outline::Outline;
 use crate::numeric::extremes;
-use crate::numeric::lanes::{Fused, LANES, load, ramp, store, vectorized};
+use crate::numeric::lanes::{Fused, LANES, load, offsets, polynomial, ramp, store, vectorized};
 
 /// Where the tool's tip stands on one pass. x counts from the first sample.
 #[derive(Debug, Clone, Copy)]
@@ -76,73 +76,136 @@ impl Cutter<'_> {
         spacing_um: f64,
         profile: &mut [f32],
     ) {
-        let (major, minor) = (Flank::new(&self.outline.major), Flank::new(&self.outline.minor));
-        let (wiper, min_chip) = (1e3 * self.outline.wiper_mm as f32, self.min_chip_um as f32);
         profile.fill(self.depth_um.min(1e9) as f32);
-        vectorized!(simd => for pass in passes {
-            let tip = pass.x_um / spacing_um;
-            let first = (tip - reach.behind_um / spacing_um) as usize / LANES;
-            let end = ((tip + reach.ahead_um / spacing_um + 1.0) as usize).min(profile.len());
-            let mut offset = ramp(simd) + ((first * LANES) as f64 - tip) as f32;
-            for at in (first..end.div_ceil(LANES)).map(|vector| vector * LANES) {
-                let x = offset * spacing_um as f32;
-                offset += LANES as f32;
-                let (ahead, behind) = (x.max(0.0), (-x - wiper).max(0.0));
-                let mut z = arc_and_edges(ahead, behind, &major, &minor) + pass.height_um as f32;
-                if let Some(edge) = edge {
-                    z += edge.at(simd, at as f64 - tip);
-                }
-                let old = load(simd, profile, at, 0.0);
-                store((old - z).simd_gt(min_chip).select(z, old), profile, at);
+        let widest_um = reach.ahead_um.max(reach.behind_um) + 2.0 * LANES as f64 * spacing_um;
+        match Drawn::new(self.outline).near_tip(widest_um) {
+            Ok(near) => {
+                vectorized!(simd => self.sweep(simd, &near, passes, reach, edge, spacing_um, profile))
             }
-        })
+            Err(whole) => {
+                vectorized!(simd => self.sweep(simd, &whole, passes, reach, edge, spacing_um, profile))
+            }
+        }
     }
-}
 
-impl EdgeRoughness<'_> {
-    /// Sixteen deviations from `offset` samples past the tip, interpolated linearly.
     #[inline(always)]
-    fn at<S: Simd>(&self, simd: S, offset: f64) -> f32x16<S> {
-        let position = (self.tip as f64 + offset).max(0.0);
-        let index = position as usize;
-        let (left, right) =
-            (load(simd, self.heights_um, index, 0.0), load(simd, self.heights_um, index + 1, 0.0));
-        (right - left).fma((position - index as f64) as f32, left)
-    }
-}
-
-/// One side of the outline, in µm.
-struct Flank {
-    radius: f32,
-    tangent_width: f32,
-    slope: f32,
-}
-
-impl Flank {
-    fn new(side: &Side) -> Self {
-        Self {
-            // A sharp tool gets a radius too small to see, which spares the kernel a 0/0.
-            radius: (1e3 * side.radius).max(1e-9) as f32,
-            tangent_width: (1e3 * side.tangent_point().0) as f32,
-            slope: (side.sin / side.cos).min(1e15) as f32,
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "those of `cut`, and the two that pick the kernel"
+    )]
+    fn sweep<S: Simd>(
+        &self,
+        simd: S,
+        shape: &impl Shape,
+        passes: &[Pass],
+        reach: Reach,
+        edge: Option<EdgeRoughness>,
+        spacing_um: f64,
+        profile: &mut [f32],
+    ) {
+        let (min_chip, per_um) = (self.min_chip_um as f32, spacing_um.recip());
+        for pass in passes {
+            let tip = pass.x_um * per_um;
+            let first = (tip - reach.behind_um * per_um) as usize / LANES * LANES;
+            let end = ((tip + reach.ahead_um * per_um + 1.0) as usize).min(profile.len());
+            let mut offset = ramp(simd) + (first as f64 - tip) as f32;
+            // The edge's roughness is read at the same fraction of a sample all along the pass.
+            let on_edge = edge.map_or(0.0, |edge| edge.tip as f64 + first as f64 - tip);
+            let (edge_index, edge_fraction) =
+                (on_edge.floor() as isize, (on_edge - on_edge.floor()) as f32);
+            for along in offsets(end.saturating_sub(first)) {
+                let mut z = shape.height_um(offset * spacing_um as f32) + pass.height_um as f32;
+                offset += LANES as f32;
+                if let Some(edge) = edge {
+                    z += edge.at(simd, along.saturating_add_signed(edge_index), edge_fraction);
+                }
+                let old = load(simd, profile, first + along, 0.0);
+                store((old - z).simd_gt(min_chip).select(z, old), profile, first + along);
+            }
         }
     }
 }
 
-/// The outline's height at a distance ahead of the tip or behind the wiper; the other is zero.
-#[inline(always)]
-fn arc_and_edges<S: Simd>(
-    ahead: f32x16<S>,
-    behind: f32x16<S>,
-    major: &Flank,
-    minor: &Flank,
-) -> f32x16<S> {
-    let (arc_ahead, arc_behind) = (ahead.min(major.tangent_width), behind.min(minor.tangent_width));
-    let (width, radius) = (arc_ahead + arc_behind, major.radius);
-    let square = width * width;
-    let arc = square / ((-square + radius * radius).max(0.0).sqrt() + radius);
-    let with_major = (ahead - arc_ahead).fma(major.slope, arc);
-    (behind - arc_behind).fma(minor.slope, with_major)
+impl EdgeRoughness<'_> {
+    /// Sixteen deviations from `fraction` past `index` on, interpolated linearly.
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, index: usize, fraction: f32) -> f32x16<S> {
+        let (left, right) =
+            (load(simd, self.heights_um, index, 0.0), load(simd, self.heights_um, index + 1, 0.0));
+        (right - left).fma(fraction, left)
+    }
+}
+
+/// An outline in µm, for sixteen points at once.
+trait Shape {
+    /// The height above the tip, at `x_um` ahead of it.
+    fn height_um<S: Simd>(&self, x_um: f32x16<S>) -> f32x16<S>;
+}
+
+/// Any outline. Of each pair, the major side comes first.
+struct Drawn {
+    radius: f32,
+    wiper: f32,
+    tangent_widths: [f32; 2],
+    slopes: [f32; 2],
+}
+
+/// The nose arc alone, within a quarter of its radius of the tip. That is all that a finishing cut
+/// uses, and there a series is as exact as the root and the quotient, in a third of the time.
+struct NearTip {
+    /// Of the powers of x².
+    coefficients: [f32; 5],
+}
+
+impl Drawn {
+    fn new(outline: &Outline) -> Self {
+        let sides = [outline.major, outline.minor];
+        Self {
+            // A sharp tool gets a radius too small to see, which spares the kernel a 0/0.
+            radius: (1e3 * outline.major.radius).max(1e-9) as f32,
+            wiper: (1e3 * outline.wiper_mm) as f32,
+            tangent_widths: sides.map(|side| (1e3 * side.tangent_point().0) as f32),
+            slopes: sides.map(|side| (side.sin / side.cos).min(1e15) as f32),
+        }
+    }
+
+    /// The cheaper shape, if it is the same up to `widest_um` from the tip.
+    fn near_tip(self, widest_um: f64) -> Result<NearTip, Self> {
+        let [major, minor] = self.tangent_widths;
+        // Past 5 mm the highest coefficient would underflow.
+        if self.wiper > 0.0
+            || self.radius > 5e3
+            || widest_um as f32 > major.min(minor).min(0.25 * self.radius)
+        {
+            return Err(self);
+        }
+        let series =
+            [(1, 1.0 / 2.0), (3, 1.0 / 8.0), (5, 1.0 / 16.0), (7, 5.0 / 128.0), (9, 7.0 / 256.0)];
+        Ok(NearTip {
+            coefficients: series
+                .map(|(power, factor)| (factor / f64::from(self.radius).powi(power)) as f32),
+        })
+    }
+}
+
+impl Shape for Drawn {
+    #[inline(always)]
+    fn height_um<S: Simd>(&self, x_um: f32x16<S>) -> f32x16<S> {
+        let (ahead, behind) = (x_um.max(0.0), (-x_um - self.wiper).max(0.0));
+        let (arc_ahead, arc_behind) =
+            (ahead.min(self.tangent_widths[0]), behind.min(self.tangent_widths[1]));
+        let square = (arc_ahead + arc_behind) * (arc_ahead + arc_behind);
+        let arc = square / ((-square + self.radius * self.radius).max(0.0).sqrt() + self.radius);
+        (behind - arc_behind).fma(self.slopes[1], (ahead - arc_ahead).fma(self.slopes[0], arc))
+    }
+}
+
+impl Shape for NearTip {
+    #[inline(always)]
+    fn height_um<S: Simd>(&self, x_um: f32x16<S>) -> f32x16<S> {
+        let square = x_um * x_um;
+        square * polynomial(square, self.coefficients)
+    }
 }
 
 #[cfg(test)]
@@ -182,6 +245,20 @@ mod tests {
             (-5..9).map(|i| Pass { x_um: 150.0 * f64::from(i), height_um: 0.0 }).collect();
         let (low, high) = extremes(cut(cutter, &passes, None, 0.1).into_iter().map(f64::from));
         assert_close(high - low, 5.18, 5e-3);
+    }
+
+    /// The expected heights are the circle's, in `f64`.
+    #[test]
+    fn the_series_near_the_tip_is_exact_to_single_precision() {
+        for radius_mm in [0.1, 0.8, 5.0] {
+            let outline = Outline::new(radius_mm, 90.0, 90.0);
+            let near = Drawn::new(&outline).near_tip(249.0 * radius_mm).ok().unwrap();
+            let x_um =
+                (ramp(fearless_simd::Fallback::new()) + 1.0) * (249.0 * radius_mm / 16.0) as f32;
+            for (x_um, z_um) in x_um.to_array().into_iter().zip(near.height_um(x_um).to_array()) {
+                assert_close(z_um.into(), 1e3 * outline.height_mm(f64::from(x_um) / 1e3), 3e-7);
+            }
+        }
     }
 
     proptest! {

@@ -18,7 +18,7 @@ use crate::numeric::normal::Normals;
 const MOST_MODES: usize = 16;
 
 /// A force that no result shows. It keeps a dying transient out of the slow subnormal numbers.
-const TRICKLE_N: f32 = 1e-15;
+const TRICKLE_N: f64 = 1e-15;
 
 /// What shakes a cut.
 #[derive(Debug, Clone, Copy)]
@@ -74,11 +74,11 @@ impl<'a> Motion<'a> {
         self.excitation.force_cv > 0.0
     }
 
-    /// Steps per revolution: 5 to 10 for a period of each mode, by its weight.
+    /// Steps per revolution: 5 to 7.5 for a period of each mode, by its weight.
     pub(crate) fn steps_needed(&self) -> f64 {
         let largest = extremes(self.modes().map(|mode| mode.compliance_um_n)).1;
         let rate =
-            |mode: &Mode| mode.omega_rad_s / TAU * (5.0 + 5.0 * mode.compliance_um_n / largest);
+            |mode: &Mode| mode.omega_rad_s / TAU * (5.0 + 2.5 * mode.compliance_um_n / largest);
         let Excitation { correlation_s, imbalance_n, imbalance_rad_s, .. } = self.excitation;
         let for_noise = if self.is_noisy() { 2.0 / correlation_s } else { 0.0 };
         let for_imbalance = if imbalance_n > 0.0 { 32.0 * imbalance_rad_s / TAU } else { 0.0 };
@@ -108,18 +108,26 @@ struct Recurrence {
 }
 
 /// Everything else that a step needs, in N and µm.
+///
+/// The force and the static part of u are solved together. That divides the force by
+/// 1 + K·residual, which the first four gains hold already.
 #[derive(Debug, Clone, Copy, Default)]
 struct Gains {
-    noise_decay: Lanes,
-    noise_kick: Lanes,
+    /// The force per unit of the noise at this step, and at the one before.
+    noise: Lanes,
+    earlier_noise: Lanes,
+    /// −K.
     direct: Lanes,
+    /// K − C₀.
     delayed: Lanes,
-    per_direct: Lanes,
-    /// 1/(1 + K·residual): the force and the static part of u are solved together.
-    relief: Lanes,
+    noise_decay: Lanes,
+    /// The edge leaves the cut at u = `chip` + `chip_per_push`·push.
+    chip: Lanes,
+    chip_per_push: Lanes,
     residual: Lanes,
     cross_residual: Lanes,
-    steady_force: Lanes,
+    /// The load at which the force is zero.
+    least_load: Lanes,
     /// 2·sin(Ω·dt/2), the step of the oscillator that plays the imbalance.
     turn: Lanes,
 }
@@ -130,8 +138,8 @@ pub(crate) struct Stepper {
     modes: [Recurrence; MOST_MODES],
     mode_count: usize,
     gains: Gains,
-    /// The force noise at the last step.
-    noise_n: Lanes,
+    /// The noise at the last step.
+    noise: Lanes,
     /// Each lane's imbalance, and the angle that it turns through in one revolution.
     imbalance: [(f64, f64); LANES],
     deviates: Vec<Lanes>,
@@ -146,7 +154,7 @@ impl Stepper {
             modes: Default::default(),
             mode_count: 0,
             gains: Gains::default(),
-            noise_n: Lanes::default(),
+            noise: Lanes::default(),
             imbalance: Default::default(),
             deviates: vec![Lanes([1.0; LANES]); steps],
             surface_um: Vec::new(),
@@ -187,25 +195,25 @@ impl Stepper {
         self.mode_count = self.mode_count.max(motion.modes().count());
 
         // Sampling raises the noise's spectrum by (ω² + 1/τ²)·dt²/12. The divisor here undoes the
-        // second term, and the blend in `advance` the first.
+        // second term, and blending two steps with β·(1 − β) = 1/12 undoes the first.
+        const BLEND: f64 = 0.091_751_71;
         let ratio = dt / excitation.correlation_s;
         let kick = (-(-2.0 * ratio).exp_m1() / (1.0 + ratio * ratio / 12.0)).sqrt();
+        let kick_n = (cutting.force_n * excitation.force_cv * kick).max(TRICKLE_N);
+        let relief = (1.0 + residual * cutting.direct_n_um).recip();
+        let steady_force_n =
+            cutting.force_n / (1.0 + structure.compliance_um_n * cutting.steady_n_um);
         let gains = &mut self.gains;
+        put(&mut gains.noise, relief * kick_n * (1.0 - BLEND));
+        put(&mut gains.earlier_noise, relief * kick_n * BLEND);
+        put(&mut gains.direct, -relief * cutting.direct_n_um);
+        put(&mut gains.delayed, relief * cutting.delayed_n_um());
         put(&mut gains.noise_decay, (-ratio).exp());
-        put(
-            &mut gains.noise_kick,
-            (cutting.force_n * excitation.force_cv * kick).max(TRICKLE_N.into()),
-        );
-        put(&mut gains.direct, cutting.direct_n_um);
-        put(&mut gains.delayed, cutting.delayed_n_um());
-        put(&mut gains.per_direct, cutting.direct_n_um.recip());
-        put(&mut gains.relief, (1.0 + residual * cutting.direct_n_um).recip());
+        put(&mut gains.chip, steady_force_n / cutting.direct_n_um);
+        put(&mut gains.chip_per_push, (relief * cutting.direct_n_um).recip());
         put(&mut gains.residual, residual);
         put(&mut gains.cross_residual, cross_residual);
-        put(
-            &mut gains.steady_force,
-            cutting.force_n / (1.0 + structure.compliance_um_n * cutting.steady_n_um),
-        );
+        put(&mut gains.least_load, -steady_force_n);
         if excitation.imbalance_n > 0.0 {
             put(&mut gains.turn, 2.0 * (0.5 * excitation.imbalance_rad_s * dt).sin());
             self.imbalance[lane] = (excitation.imbalance_n, excitation.imbalance_rad_s * period_s);
@@ -239,50 +247,47 @@ impl Stepper {
 
     #[inline(always)]
     fn advance<S: Simd, const MODES: usize>(&mut self, simd: S, shake: [Lanes; 2]) {
-        /// Solves β·(1 − β) = 1/12.
-        const BLEND: f32 = 0.091_751_71;
         let zero = f32x16::splat(simd, 0.0);
         let (mut now, mut before) = ([zero; MODES], [zero; MODES]);
         for k in 0..MODES {
             (now[k], before[k]) = (self.modes[k].now.get(simd), self.modes[k].before.get(simd));
         }
         let (mut shake, mut quadrature) = (shake[0].get(simd), shake[1].get(simd));
-        let (gains, mut noise) = (&self.gains, self.noise_n.get(simd));
-        let (steady_force, turn) = (gains.steady_force.get(simd), gains.turn.get(simd));
+        let (gains, modes, mut noise) = (&self.gains, &self.modes, self.noise.get(simd));
 
         let steps = self.deviates.iter().zip(&mut self.surface_um).zip(&mut self.displacement_um);
         for ((deviate, surface), displacement) in steps {
-            let earlier_noise = noise;
-            noise = noise
-                .fma(gains.noise_decay.get(simd), deviate.get(simd) * gains.noise_kick.get(simd));
-            let blended = (earlier_noise - noise).fma(BLEND, noise);
-            let push = surface.get(simd).fma(gains.delayed.get(simd), blended);
+            let push = noise
+                .fma(gains.earlier_noise.get(simd), surface.get(simd) * gains.delayed.get(simd));
+            noise = noise.fma(gains.noise_decay.get(simd), deviate.get(simd));
+            let push = noise.fma(gains.noise.get(simd), push);
 
-            let mut swing = shake * gains.cross_residual.get(simd);
-            for &position in &now {
-                swing += position;
+            // Two partial sums, because the next step waits for this one's.
+            let mut swings = [shake * gains.cross_residual.get(simd), now[0]];
+            for k in 1..MODES {
+                swings[(k + 1) % 2] += now[k];
             }
-            let wanted = swing.fma(-gains.direct.get(simd), push) * gains.relief.get(simd);
-            let load = wanted.max(-steady_force);
+            let swing = swings[0] + swings[1];
+            let load = swing.fma(gains.direct.get(simd), push).max(gains.least_load.get(simd));
             let u = load.fma(gains.residual.get(simd), swing);
             displacement.set(u);
             // Where the edge has left the cut, the earlier surface stays.
-            surface.set(u.min((push + steady_force) * gains.per_direct.get(simd)));
+            surface.set(u.min(push.fma(gains.chip_per_push.get(simd), gains.chip.get(simd))));
 
             for k in 0..MODES {
-                let mode = &self.modes[k];
-                let free = before[k].fma(mode.fade.get(simd), shake * mode.from_chuck.get(simd));
-                let free = now[k].fma(mode.carry.get(simd), free);
-                (before[k], now[k]) = (now[k], load.fma(mode.from_cut.get(simd), free));
+                let free =
+                    before[k].fma(modes[k].fade.get(simd), shake * modes[k].from_chuck.get(simd));
+                let free = now[k].fma(modes[k].carry.get(simd), free);
+                (before[k], now[k]) = (now[k], load.fma(modes[k].from_cut.get(simd), free));
             }
-            quadrature = shake.fma(turn, quadrature);
-            shake = quadrature.fma(-turn, shake);
+            quadrature = shake.fma(gains.turn.get(simd), quadrature);
+            shake = quadrature.fma(-gains.turn.get(simd), shake);
         }
         for k in 0..MODES {
             self.modes[k].now.set(now[k]);
             self.modes[k].before.set(before[k]);
         }
-        self.noise_n.set(noise);
+        self.noise.set(noise);
     }
 }
 

@@ -3,40 +3,67 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::lanes::{Fused, LANES, load, offsets, ramp, store, vectorized};
+use super::lanes::{Fused, LANES, Lanes, load, offsets, ramp, store, vectorized};
 
 /// Sums move to `f64` after this many values, so a long signal loses no digits.
 const BLOCK: usize = 4096;
 
+/// Vectors that a windowed kernel works on side by side, so that no sum waits for the one before.
+const ABREAST: usize = 4;
+const SPAN: usize = ABREAST * LANES;
+
 /// `out[i] = Σ taps[k]·signal[i + k]`, with zeros past the end of the signal.
 pub(crate) fn convolve(signal: &[f32], taps: &[f32], out: &mut [f32]) {
-    vectorized!(simd => for at in offsets(out.len()) {
-        let mut sum = f32x16::splat(simd, 0.0);
-        for (k, &tap) in taps.iter().enumerate() {
-            sum = load(simd, signal, at + k, 0.0).fma(tap, sum);
-        }
-        store(sum, out, at);
-    })
+    vectorized!(simd => fold_windows(simd, signal, taps, 0.0, out, #[inline(always)] |sum, values, tap| values.fma(tap, sum)))
 }
 
 /// `out[i] = max(signal[i + k] + shape[k])`: the path of a shape that slides over the signal.
 pub(crate) fn dilate(signal: &[f32], shape: &[f32], out: &mut [f32]) {
-    vectorized!(simd => for at in offsets(out.len()) {
-        let mut top = f32x16::splat(simd, f32::MIN);
-        for (k, &rise) in shape.iter().enumerate() {
-            top = top.max(load(simd, signal, at + k, f32::MIN) + rise);
+    vectorized!(simd => fold_windows(simd, signal, shape, f32::MIN, out, #[inline(always)] |top, values, rise| top.max(values + rise)))
+}
+
+/// Folds each window of the signal with the taps. `neutral` starts the fold, and pads the signal.
+#[inline(always)]
+fn fold_windows<S: Simd>(
+    simd: S,
+    signal: &[f32],
+    taps: &[f32],
+    neutral: f32,
+    out: &mut [f32],
+    fold: impl Fn(f32x16<S>, f32x16<S>, f32) -> f32x16<S>,
+) {
+    let whole_spans = out.len().min((signal.len() + 1).saturating_sub(taps.len())) / SPAN;
+    for (index, span) in out.chunks_exact_mut(SPAN).take(whole_spans).enumerate() {
+        let mut folded = [f32x16::splat(simd, neutral); ABREAST];
+        for (window, &tap) in signal[index * SPAN..].windows(SPAN).zip(taps) {
+            for (so_far, values) in folded.iter_mut().zip(window.chunks_exact(LANES)) {
+                *so_far = fold(*so_far, f32x16::from_slice(simd, values), tap);
+            }
         }
-        store(top, out, at);
-    })
+        for (vector, place) in folded.into_iter().zip(span.chunks_exact_mut(LANES)) {
+            vector.store_slice(place);
+        }
+    }
+    for at in offsets(out.len()).skip(whole_spans * ABREAST) {
+        let mut folded = f32x16::splat(simd, neutral);
+        for (k, &tap) in taps.iter().enumerate() {
+            folded = fold(folded, load(simd, signal, at + k, neutral), tap);
+        }
+        store(folded, out, at);
+    }
 }
 
 /// `knots[j] = Σ taps[k]·signal[j·stride + k]`, with zeros past the end of the signal.
 pub(crate) fn downsample(signal: &[f32], taps: &[f32], stride: usize, knots: &mut [f32]) {
     vectorized!(simd => for (j, knot) in knots.iter_mut().enumerate() {
         let mut sum = f32x16::splat(simd, 0.0);
-        for k in offsets(taps.len()) {
-            let values = load(simd, signal, j * stride + k, 0.0);
-            sum = values.fma(load(simd, taps, k, 0.0), sum);
+        let window = signal.get(j * stride..).unwrap_or_default();
+        let whole = window.len().min(taps.len()) / LANES;
+        for (values, weights) in window.as_chunks().0.iter().zip(taps.as_chunks().0) {
+            sum = f32x16::load_array_ref(simd, values).fma(f32x16::load_array_ref(simd, weights), sum);
+        }
+        for k in offsets(taps.len()).skip(whole) {
+            sum = load(simd, window, k, 0.0).fma(load(simd, taps, k, 0.0), sum);
         }
         *knot = sum.reduce_sum();
     })
@@ -48,13 +75,13 @@ pub(crate) struct Upsampler {
     stride: usize,
     reach: usize,
     /// By vector of phases, then by knot.
-    weights: Vec<[f32; LANES]>,
+    weights: Vec<Lanes>,
 }
 
 impl Upsampler {
     /// `weight(k, phase)` is the share of knot `j + k` in sample `j·stride + phase`.
     pub(crate) fn new(stride: usize, reach: usize, weight: impl Fn(usize, usize) -> f64) -> Self {
-        let vector = |at: usize, k| std::array::from_fn(|lane| weight(k, at + lane) as f32);
+        let vector = |at: usize, k| Lanes(std::array::from_fn(|lane| weight(k, at + lane) as f32));
         let weights = offsets(stride).flat_map(|at| (0..reach).map(move |k| vector(at, k)));
         Self { stride, reach, weights: weights.collect() }
     }
@@ -65,17 +92,46 @@ impl Upsampler {
     }
 
     pub(crate) fn apply(&self, knots: &[f32], out: &mut [f32]) {
-        // Lanes past the stride land on the next cell, which then overwrites them.
-        vectorized!(simd => for (cell, near) in knots.windows(self.reach).enumerate() {
-            for (vector, weights) in self.weights.chunks_exact(self.reach).enumerate() {
-                let mut sum = f32x16::splat(simd, 0.0);
-                for (weight, &knot) in weights.iter().zip(near) {
-                    sum = f32x16::load_array_ref(simd, weight).fma(knot, sum);
-                }
-                store(sum, out, cell * self.stride + vector * LANES);
+        // Lanes past the stride land on the next cell. That overwrites them, as its turn comes later.
+        let phases = self.weights.chunks_exact(self.reach).enumerate().rev();
+        let cells = (knots.len() + 1).saturating_sub(self.reach);
+        vectorized!(simd => for (vector, weights) in phases {
+            for first in (0..cells / ABREAST).map(|group| group * ABREAST) {
+                self.fill::<_, ABREAST>(simd, weights, &knots[first..], out, first * self.stride + vector * LANES);
+            }
+            for cell in cells - cells % ABREAST..cells {
+                self.fill::<_, 1>(simd, weights, &knots[cell..], out, cell * self.stride + vector * LANES);
             }
         })
     }
+
+    /// Fills one vector in each of `CELLS` cells, the first at `at`.
+    #[inline(always)]
+    fn fill<S: Simd, const CELLS: usize>(
+        &self,
+        simd: S,
+        weights: &[Lanes],
+        knots: &[f32],
+        out: &mut [f32],
+        at: usize,
+    ) {
+        let mut sums = [f32x16::splat(simd, 0.0); CELLS];
+        for (weight, near) in weights.iter().zip(knots.windows(CELLS)) {
+            for (sum, &knot) in sums.iter_mut().zip(near) {
+                *sum = weight.get(simd).fma(knot, *sum);
+            }
+        }
+        for (cell, sum) in sums.into_iter().enumerate() {
+            store(sum, out, at + cell * self.stride);
+        }
+    }
+}
+
+/// `out[i] = signal[i] − other[i]`.
+pub(crate) fn subtract(signal: &[f32], other: &[f32], out: &mut [f32]) {
+    vectorized!(simd => for at in offsets(out.len()) {
+        store(load(simd, signal, at, 0.0) - load(simd, other, at, 0.0), out, at);
+    })
 }
 
 /// `signal[i] += factor·other[i]`.
@@ -235,6 +291,7 @@ mod tests {
             };
             let twin = |i: usize| -2.0 * (z[i] - (middle + slope * (i as f64 - centre)) as f32);
             assert_twin(z.len(), kernel, twin);
+            assert_twin(z.len() - 1, |out| subtract(&z[1..], &z, out), |i| z[i + 1] - z[i]);
         }
     }
 

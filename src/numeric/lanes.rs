@@ -166,6 +166,19 @@ pub(crate) fn offsets(length: usize) -> impl Iterator<Item = usize> {
     (0..length.div_ceil(LANES)).map(|vector| vector * LANES)
 }
 
+/// `Σ coefficients[k]·xᵏ`.
+#[inline(always)]
+pub(crate) fn polynomial<S: Simd, const N: usize>(
+    x: f32x16<S>,
+    coefficients: [f32; N],
+) -> f32x16<S> {
+    let mut sum = f32x16::splat(x.simd, coefficients[N - 1]);
+    for &coefficient in coefficients[..N - 1].iter().rev() {
+        sum = sum.fma(x, coefficient);
+    }
+    sum
+}
+
 /// The vector 0, 1, … 15.
 #[inline(always)]
 pub(crate) fn ramp<S: Simd>(simd: S) -> f32x16<S> {

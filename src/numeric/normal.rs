@@ -8,8 +8,11 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2, PI};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
-use super::lanes::{Fused, LANES, Lanes, store, vectorized};
+use super::lanes::{Fused, LANES, Lanes, polynomial, vectorized};
 use super::seed::Seed;
+
+/// Pairs of vectors that are worked on at once. They stay in the first-level cache.
+const TILE_PAIRS: usize = 16;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Normals {
@@ -34,30 +37,38 @@ impl Normals {
         Self::per_lane(|lane| seed.nth(lane as u64))
     }
 
-    /// Fills `out` with the next deviates of each lane.
+    /// Fills `out`, whose length is even, with the next deviates of each lane.
     pub(crate) fn fill_lanes(&mut self, out: &mut [Lanes]) {
-        vectorized!(simd => {
+        // In three short loops, because the CPU cannot overlap the rounds of one long one.
+        vectorized!(simd => for tile in out.as_chunks_mut().0.chunks_mut(TILE_PAIRS) {
             let mut state = self.load(simd);
-            for pair in out.chunks_mut(2) {
-                for (lanes, deviates) in pair.iter_mut().zip(next_pair(&mut state)) {
-                    lanes.set(deviates);
-                }
+            for [first, second] in &mut *tile {
+                first.set(f32x16::float_from(((next_bits(&mut state) >> 1) | 1).bitcast::<i32x16<_>>()));
+                second.set(f32x16::from_bits(next_bits(&mut state)));
             }
             self.save(state);
+            for [first, _] in &mut *tile {
+                first.set(minus_two_ln(first.get(simd)).sqrt());
+            }
+            for [first, second] in tile {
+                let [x, y] = on_circle(first.get(simd), second.get(simd).to_bits());
+                first.set(x);
+                second.set(y);
+            }
         })
     }
 
     /// Fills `out` from all lanes in turn.
     pub(crate) fn fill(&mut self, out: &mut [f32]) {
-        vectorized!(simd => {
-            let mut state = self.load(simd);
-            for pair in out.chunks_mut(2 * LANES) {
-                let [first, second] = next_pair(&mut state);
-                store(first, pair, 0);
-                store(second, pair, LANES);
-            }
-            self.save(state);
-        })
+        let mut tile = [Lanes::default(); 2 * TILE_PAIRS];
+        for part in out.chunks_mut(tile.len() * LANES) {
+            self.fill_lanes(&mut tile[..part.len().div_ceil(LANES).next_multiple_of(2)]);
+            let (whole, rest) = part.as_chunks_mut();
+            whole.iter_mut().zip(&tile).for_each(|(values, lanes)| *values = lanes.0);
+            rest.iter_mut()
+                .zip(tile[whole.len() % tile.len()].0)
+                .for_each(|(value, deviate)| *value = deviate);
+        }
     }
 
     #[inline(always)]
@@ -84,40 +95,30 @@ fn next_bits<S: Simd>([a, b, c, d]: &mut [u32x16<S>; 4]) -> u32x16<S> {
     bits
 }
 
+/// The point at `radius` whose angle the random `bits` give.
 #[inline(always)]
-fn next_pair<S: Simd>(state: &mut [u32x16<S>; 4]) -> [f32x16<S>; 2] {
-    let (for_radius, for_angle) = (next_bits(state), next_bits(state));
-    let radius = minus_two_ln((for_radius >> 1) | 1).sqrt();
+fn on_circle<S: Simd>(radius: f32x16<S>, bits: u32x16<S>) -> [f32x16<S>; 2] {
     // The top bit mirrors the point, and the others place it on the right half of the circle.
-    let radius = f32x16::from_bits(radius.to_bits() ^ (for_angle & (1 << 31)));
-    let angle = f32x16::float_from((for_angle << 1).bitcast::<i32x16<S>>()) * (PI / 2f32.powi(32));
+    let radius = f32x16::from_bits(radius.to_bits() ^ (bits & (1 << 31)));
+    let angle = f32x16::float_from((bits << 1).bitcast::<i32x16<S>>()) * (PI / 2f32.powi(32));
     let square = angle * angle;
-    // Taylor series, good to 4e-6 at ±π/2.
-    let cosine = [1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0, -1.0 / 3628800.0];
-    let sine = [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0];
+    // Chebyshev fits over ±π/2, good to 7e-6.
+    let cosine = [0.999_993_25, -0.499_912_1, 0.041_487_403, -0.001_271_117_5];
+    let sine = [0.999_999_24, -0.166_656_8, 0.008_313_227, -0.000_185_235_28];
     [radius * polynomial(square, cosine), radius * angle * polynomial(square, sine)]
 }
 
-/// −2·ln(n/2³¹) for 0 < n < 2³¹.
+/// −2·ln(n/2³¹) for 1 ≤ n ≤ 2³¹.
 #[inline(always)]
-fn minus_two_ln<S: Simd>(n: u32x16<S>) -> f32x16<S> {
+fn minus_two_ln<S: Simd>(n: f32x16<S>) -> f32x16<S> {
     // Split n into 2^exponent·m with m between √½ and √2, where ln m = 2·atanh((m − 1)/(m + 1)).
     let pivot = FRAC_1_SQRT_2.to_bits();
-    let above = f32x16::float_from(n.bitcast::<i32x16<S>>()).to_bits() - pivot;
+    let above = n.to_bits() - pivot;
     let exponent = f32x16::float_from((above >> 23).bitcast::<i32x16<S>>() - 31);
     let m = f32x16::from_bits((above & 0x007f_ffff) + pivot);
     let t = (m - 1.0) / (m + 1.0);
     let series = t * polynomial(t * t, [-4.0, -4.0 / 3.0, -4.0 / 5.0]);
     exponent.fma(-2.0 * LN_2, series)
-}
-
-#[inline(always)]
-fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, coefficients: [f32; N]) -> f32x16<S> {
-    let mut sum = f32x16::splat(x.simd, coefficients[N - 1]);
-    for &coefficient in coefficients[..N - 1].iter().rev() {
-        sum = sum.fma(x, coefficient);
-    }
-    sum
 }
 
 #[cfg(test)]

@@ -46,6 +46,6 @@ fn other_lathes_match_the_reference() {
                 .for_each(|name| compare(name, mean(&batch, name), &lathe["means"][name], 0.01));
         }
     }
-    println!("largest relative differences, and tolerances: {worst:#?}");
+    println!("largest relative differences, and tolerances: {worst:.4?}");
     assert!(worst.len() == 13 && worst.values().all(|(error, tolerance)| error <= tolerance));
 }

@@ -55,6 +55,10 @@ fn halving_the_step_moves_no_mean_by_a_per_cent() {
         [1, 2].map(|n| desk.case(&format!("--trials 20000 --set solver.step_refinement={n}")));
     assert_ne!(usual["outputs"], halved["outputs"]);
     for name in usual["outputs"].as_object().unwrap().keys() {
+        println!(
+            "{name} moves by {:.2} %",
+            100.0 * (mean(&halved, name) / mean(&usual, name) - 1.0)
+        );
         assert_close(mean(&usual, name), mean(&halved, name), 0.01);
     }
 }

@@ -81,6 +81,8 @@ fn matches_a_scalar_twin_on_every_path() {
         (0..4).flat_map(|n| stepper.revolve(n, Some(&mut normals)).to_vec()).collect()
     });
 
+    let ratio: f64 = 0.05 / 300.0 / 1e-3;
+    let kick_n = 60.0 * 0.8 * ((1.0 - (-2.0 * ratio).exp()) / (1.0 + ratio * ratio / 12.0)).sqrt();
     let first = |lanes: Lanes| f64::from(lanes.0[0]);
     let mut deviates = vec![Lanes::default(); 1200];
     Normals::new(Seed::new(1)).fill_lanes(&mut deviates);
@@ -88,14 +90,14 @@ fn matches_a_scalar_twin_on_every_path() {
     let (mut modes, mut noise, mut steps_in_air) = ([(0.0, 0.0); MOST_MODES], 0.0, 0);
     for (step, (deviate, found)) in deviates.into_iter().zip(found).enumerate() {
         let shake = 300.0 * (298.0 * 0.05 * step as f64 / 300.0).cos();
-        let next = noise * first(gains.noise_decay) + first(gains.noise_kick) * first(deviate);
+        let next = noise * (-ratio).exp() + kick_n * first(deviate);
         let push =
             0.908_248 * next + 0.091_752 * noise + CUTTING.delayed_n_um() * surface[step % 300];
         noise = next;
         let swing =
             modes.iter().map(|mode| mode.0).sum::<f64>() + first(gains.cross_residual) * shake;
         let in_cut = (push - 1.2 * swing) / (1.0 + 1.2 * first(gains.residual));
-        let load = in_cut.max(-first(gains.steady_force));
+        let load = in_cut.max(first(gains.least_load));
         let u = swing + first(gains.residual) * load;
         surface[step % 300] = if load == in_cut { u } else { (push - load) / 1.2 };
         steps_in_air += usize::from(load != in_cut);
