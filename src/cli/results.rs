@@ -77,6 +77,12 @@ impl ResultFlags {
                 "this build has no Parquet; install it with `--features parquet`".to_owned(),
             ));
         }
+        if sweep.calibration.is_some() && sweep.first().output("Ra").is_none() {
+            return Err(sweep.config.error(format!(
+                "the process \"{}\" gives no roughness for --calibration to act on",
+                sweep.config.process.name
+            )));
+        }
         if self.fail_on_limit && sweep.config.limits.is_empty() {
             return Err(sweep
                 .config

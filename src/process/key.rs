@@ -105,7 +105,9 @@ pub(crate) enum Fallback {
     Count(u64),
     Word(&'static str),
     /// The process decides, as these words say.
-    Described(&'static str),
+    Described(
+        #[cfg_attr(not(test), expect(dead_code, reason = "for the reference page"))] &'static str,
+    ),
 }
 
 #[derive(Debug)]

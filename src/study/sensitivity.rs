@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::batch::Progress;
 use super::case::Case;
 use super::ledger::{Chunk, Job};
-use super::summary::Preamble;
+use super::summary::{Preamble, band_note};
 use crate::config::{Config, keys};
 use crate::error::{Error, Result};
 use crate::numeric::seed::Seed;
@@ -147,7 +147,7 @@ impl Design {
         let notes = (!left_out.is_empty()).then(|| {
             format!("Left out, as constant or seldom defined: {}.", listed(left_out, "and"))
         });
-        let notes = notes.into_iter().chain([super::summary::UNCALIBRATED.to_owned()]).collect();
+        let notes = notes.into_iter().chain([band_note(case, None)]).collect();
         Ok(Sensitivity {
             preamble: Preamble::new(warnings, notes),
             base_trials: base,

@@ -22,8 +22,12 @@ pub(crate) const FORMAT: u32 = 1;
 pub(crate) const UNCALIBRATED: &str = "These bands hold the config's scatter and leave out model error; to add it, run `profilogram calibrate` on a few measured cuts.";
 
 /// Says which kind of band a result shows.
-pub(crate) fn band_note(calibration: Option<&Calibration>) -> String {
-    calibration.map_or(UNCALIBRATED.to_owned(), Calibration::note)
+pub(crate) fn band_note(case: &Case, calibration: Option<&Calibration>) -> String {
+    match (calibration, case.output("Ra")) {
+        (Some(calibration), Some(_)) => calibration.note(),
+        (None, Some(_)) => UNCALIBRATED.to_owned(),
+        (_, None) => "These bands hold the config's scatter and leave out model error; only roughness can be calibrated.".to_owned(),
+    }
 }
 
 /// Outputs are summarised side by side only while their values stay under this many.
@@ -163,7 +167,7 @@ impl Summary {
                 prepared.map(|(summary, case)| summary.calibrate(calibration, case)).collect();
             warnings.extend(sweep.gather(doubts.into_iter()));
         }
-        notes.push(band_note(sweep.calibration.as_ref()));
+        notes.push(band_note(sweep.first(), sweep.calibration.as_ref()));
         Ok(Self {
             preamble: Preamble::new(warnings, notes),
             process: sweep.config.process.name.to_owned(),

@@ -54,6 +54,7 @@ pub(crate) struct Problem<'a> {
     /// Whether the time falls towards the top of that range.
     rising_is_faster: bool,
     warnings: Vec<String>,
+    note: String,
 }
 
 impl<'a> Problem<'a> {
@@ -123,6 +124,7 @@ impl<'a> Problem<'a> {
             combinations,
             choices,
             warnings,
+            note: band_note(&case, calibration),
         })
     }
 
@@ -171,7 +173,7 @@ impl<'a> Problem<'a> {
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Optimum {
-            preamble: Preamble::new(warnings, vec![band_note(self.judge.calibration)]),
+            preamble: Preamble::new(warnings, vec![self.note.clone()]),
             calibrated: self.judge.calibration.is_some(),
             probability: self.judge.probability,
             configured: self.judge.as_configured(),
