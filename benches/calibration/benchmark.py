@@ -35,7 +35,10 @@ class Product:
         np.savetxt(table, cuts, fmt="%.6g", delimiter=",", header=",".join(header), comments="")
         line = [self.binary, command, config, table, "--out", self.scratch / command, *flags]
         line += ["--force", "--json", "--quiet"]
-        return json.loads(subprocess.run(line, check=True, stdout=subprocess.PIPE).stdout)
+        result = subprocess.run(line, capture_output=True, encoding="utf-8", check=False)
+        if result.returncode:
+            raise SystemExit(result.stderr)
+        return json.loads(result.stdout)
 
     def predict(self, setup: Setup, known: Array, others: Array) -> Array:
         flags: list[str | Path] = ["--no-report"]
@@ -62,7 +65,7 @@ class Product:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Scores calibrations on public measurements.")
     parser.add_argument("data", type=Path, help="the folder that holds cuts/")
-    parser.add_argument("--cuts", type=int, nargs="+", default=[3, 6, 12])
+    parser.add_argument("--cuts", type=int, nargs="+", default=[0, 3, 6, 12])
     parser.add_argument("--splits", type=int, default=20)
     parser.add_argument("--binary", type=Path, help="use this binary, and build none")
     arguments = parser.parse_args()

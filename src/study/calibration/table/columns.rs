@@ -332,7 +332,7 @@ fn refuse_near_miss(
 fn unknown_unit(title: &str, quantity: &Quantity) -> String {
     let units = listed(quantity.units.iter().map(|unit| unit.symbol), "or");
     format!(
-        "the column {} looks like {}, but is not in {units}; convert it, or set it aside with `--column ignore=HEADER`",
+        "the column {} looks like {}, but is not in {units}; convert it, rename it, or set it aside with `--column ignore=HEADER`",
         excerpt(title),
         quantity.target
     )

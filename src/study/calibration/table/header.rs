@@ -1,6 +1,6 @@
 //! Finding a table's header among titles and notes.
 
-use super::vocabulary::{Phrase, QUANTITIES, words};
+use super::vocabulary::{Phrase, QUANTITIES, on_one_line, words};
 use crate::formats::excerpt;
 use crate::formats::grid::Row;
 use crate::formats::number::is_number;
@@ -69,10 +69,8 @@ impl<'a> Header<'a> {
 
     /// A column's whole header on one line, or its number if it has none.
     pub(super) fn title(&self, column: usize) -> String {
-        let is_gap = |c: char| c.is_whitespace() || c.is_control();
-        let parts = self.cells(column).flat_map(|cell| cell.split(is_gap));
-        let parts: Vec<&str> = parts.filter(|part| !part.is_empty()).collect();
-        if parts.is_empty() { format!("#{}", column + 1) } else { parts.join(" ") }
+        let title = on_one_line(&self.cells(column).collect::<Vec<_>>().join(" "));
+        if title.is_empty() { format!("#{}", column + 1) } else { title }
     }
 
     /// The columns that `typed` may mean: by header, by header without its unit, or as `#3`.

@@ -227,7 +227,7 @@ fn value(
             | (Err(why @ NotANumber::Ambiguous), Role::Key(_) | Role::Factor(_)) => {
                 Err(why.explain(cell))
             }
-            _ => Ok(Some(Level::Label(cell.replace(char::is_control, " ")))),
+            _ => Ok(Some(Level::Label(vocabulary::on_one_line(cell)))),
         };
     };
     let with_own_unit = || {

@@ -62,6 +62,7 @@ fn usual_headers_are_understood_with_their_units() {
         ("rε (mm)", "0.8", RADIUS, 0.8),
         ("position_mm", "40", "cut.position_mm", 40.0),
         ("Surface roughness Rz (μm)", "6", "Rz", 6.0),
+        ("Rz (Âµm), µm", "6", "Rz", 6.0),
         ("Rmax, µin", "100", "Rmax", 2.54),
     ] {
         let table = read(&format!("{header};Ra\n{cell};1.5\n")).unwrap();

@@ -147,7 +147,9 @@ impl Quantity {
     }
 
     fn take(&self, run: &str, is_last: bool, phrase: &mut Phrase) -> bool {
-        let unit = self.unit(run).filter(|_| phrase.unit.is_none() && (is_last || run != "in"));
+        let unit = self.unit(run).filter(|unit| {
+            phrase.unit.is_none_or(|first| first == *unit) && (is_last || run != "in")
+        });
         let guess = self.guesses.iter().find(|(names, ..)| has(names, run));
         if has(self.names, run) {
             phrase.is_named = true;
@@ -175,8 +177,16 @@ fn has(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
 }
 
+/// Text with single spaces in place of its line breaks, tabs and control characters.
+pub(super) fn on_one_line(text: &str) -> String {
+    let parts = text.split(|c: char| c.is_whitespace() || c.is_control());
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
 /// The runs of letters and of digits, in lower case.
 pub(super) fn words(text: &str) -> Vec<String> {
+    // The first is what µ becomes when UTF-8 is read as Latin-1.
+    let text = text.replace("Âµ", "µ");
     let plain = |c| match c {
         'µ' | 'μ' => 'u',
         '¹' => '1',
