@@ -1,7 +1,6 @@
 """The public turning set-ups, their seeded splits, and the scores of a prediction."""
 
 import csv
-import math
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -118,7 +117,7 @@ class Score:
 
     @property
     def ratio(self) -> float:
-        return self.error / self.regression_error if self.regression_error else math.inf
+        return self.error / self.regression_error
 
 
 def print_scores(scores: dict[str, Score]) -> None:

@@ -10,9 +10,6 @@ use crate::study::calibration::{
 };
 use crate::words::{counted, listed, percent, with_digits};
 
-/// The terminal names this many suspect rows.
-const MOST_SUSPECTS_NAMED: usize = 5;
-
 pub(crate) fn page(config: &Config, assessment: &Assessment) -> Page {
     let Assessment { rows, cuts, coverage, .. } = *assessment;
     let subtitle =
@@ -31,14 +28,14 @@ pub(crate) fn page(config: &Config, assessment: &Assessment) -> Page {
     }));
     page.tables = vec![errors_table(assessment), columns_table(&assessment.columns)];
     for (name, output) in &assessment.outputs {
-        page.sections.push(left_out_section(name, output, coverage));
+        page.sections.extend((cuts > 1).then(|| left_out_section(name, output, coverage)));
         page.sections.push(findings_section(name, output, assessment));
     }
     page.sections.extend([suspects_section(assessment), next_cuts_section(assessment)]);
     page
 }
 
-/// A share in whole per cent, or with one decimal under ten.
+/// A share in per cent, to two digits.
 fn share(value: Option<f64>) -> String {
     value.map_or("–".to_owned(), |value| format!("{} %", with_digits(100.0 * value, 2)))
 }
@@ -101,7 +98,7 @@ fn suspects_in_words(name: &str, output: &OutputAssessment) -> Option<String> {
     let suspects = &output.validation.suspects;
     let rows: Vec<usize> = suspects.iter().map(|suspect| suspect.rows[0]).collect();
     let worst = suspects.first()?;
-    let which = if rows.len() > MOST_SUSPECTS_NAMED { "the worst" } else { "the first" };
+
     let detail = format!(
         "measured {} µm where {} was expected",
         short(worst.measured),
@@ -109,7 +106,7 @@ fn suspects_in_words(name: &str, output: &OutputAssessment) -> Option<String> {
     );
     Some(match rows.len() {
         1 => format!("{name} is suspect in {}, which {detail}.", row_list(&worst.rows)),
-        _ => format!("{name} is suspect in {}; {which} {detail}.", row_list(&rows)),
+        _ => format!("{name} is suspect in {}; the worst {detail}.", row_list(&rows)),
     })
 }
 

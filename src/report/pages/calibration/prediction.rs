@@ -12,7 +12,7 @@ use crate::words::{counted, percent};
 pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
     let (rows, coverage) = (&predictions.rows, percent(predictions.coverage));
     let kind = if predictions.calibrated { "calibrated" } else { "uncalibrated" };
-    let count = counted(rows.len() as u64, "cut");
+    let count = counted(rows.len() as u64, "row");
     let mut page =
         Page::about(config, format!("prediction · {count} · {kind}"), &predictions.preamble);
     page.tone = if predictions.calibrated { Tone::Neutral } else { Tone::Doubtful };
@@ -29,9 +29,10 @@ pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
                 counted(checked.len() as u64, "measurement")
             ));
         }
+        page.tables.push(rows_table(predictions, name));
         page.sections.push(Section::new(name).figures([plots::predictions(name, predictions)]));
     }
-    page.tables = vec![rows_table(predictions), columns_table(&predictions.columns)];
+    page.tables.push(columns_table(&predictions.columns));
     page
 }
 
@@ -47,13 +48,17 @@ fn values<'a>(predictions: &'a Predictions, name: &'a str) -> impl Iterator<Item
 type Field = (String, fn(&Predicted) -> Option<String>);
 
 /// Each row's number and inputs, and then those of each output's `fields` that any row fills.
-fn grid(predictions: &Predictions, fields: impl Fn(&str) -> Vec<Field>) -> Table {
+fn grid<'a>(
+    predictions: &Predictions,
+    outputs: impl IntoIterator<Item = &'a str>,
+    fields: impl Fn(&str) -> Vec<Field>,
+) -> Table {
     let is_filled = |(name, (_, cell)): &(&str, Field)| {
         values(predictions, name).any(|value| cell(value).is_some())
     };
     let of_output = |name| fields(name).into_iter().map(move |field| (name, field));
     let fields: Vec<(&str, Field)> =
-        outputs(predictions).into_iter().flat_map(of_output).filter(is_filled).collect();
+        outputs.into_iter().flat_map(of_output).filter(is_filled).collect();
     let inputs = predictions.rows.iter().take(1).flat_map(|row| row.inputs.keys().cloned());
     let header = ["row".to_owned()]
         .into_iter()
@@ -72,8 +77,8 @@ fn grid(predictions: &Predictions, fields: impl Fn(&str) -> Vec<Field>) -> Table
     Table::new(header, predictions.rows.iter().map(line))
 }
 
-fn rows_table(predictions: &Predictions) -> Table {
-    grid(predictions, |name| {
+fn rows_table(predictions: &Predictions, output: &str) -> Table {
+    grid(predictions, [output], |name| {
         vec![
             (format!("{name}, µm"), |value| Some(short(value.estimate.median))),
             ("band".to_owned(), |value| Some(band(value.estimate))),
@@ -84,7 +89,7 @@ fn rows_table(predictions: &Predictions) -> Table {
 }
 
 pub(crate) fn csv(predictions: &Predictions) -> String {
-    let Table { header, rows } = grid(predictions, |name| {
+    let Table { header, rows } = grid(predictions, outputs(predictions), |name| {
         vec![
             (format!("{name}_median_um"), |value| Some(number(value.estimate.median))),
             (format!("{name}_low_um"), |value| Some(number(value.estimate.band[0]))),
