@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn a_bad_table_is_refused_before_anything_is_written() {
     let shop = Shop::new(RIGID);
-    let cases: [(&str, &[&str], &str); 8] = [
+    let cases: [(&str, &[&str], &str); 9] = [
         ("f,Ra\n0.1,1\n0.2,0\n", &[], "bad.csv:3: row 3, column `Ra`: must be above 0"),
         ("f,Ra\n0.1,1\n20,2\n", &[], "row 3: `cut.feed_mm` must be above 0 and at most 10"),
         ("f,Ra\n0.1,1\n5,2\n", &[], "row 3: `cut.feed_mm` sets the passes 5 mm apart"),
@@ -15,6 +15,7 @@ fn a_bad_table_is_refused_before_anything_is_written() {
             &["--factor", "VB"],
             "row 3: `n/a` is not a number",
         ),
+        ("f,VB,Ra\n0.1,1e300,1\n", &["--factor", "VB"], "too large for a factor"),
         ("f,Ra\n0.1,1\n", &["--factor", "Ra"], "so it cannot be a factor"),
         ("f,Ra\n0.1,1\n", &["--column", "fed_mm=f"], "knows nothing called `fed_mm`"),
         ("f,Ra\n0.1,1\n", &["--column", "f"], "expected NAME=HEADER"),

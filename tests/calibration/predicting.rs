@@ -66,14 +66,36 @@ fn the_simulator_carries_over_to_another_set_up_which_is_pointed_out() {
     let shop = calibrated_shop();
     let arc = shop.predict("f\n0.3\n", &CALIBRATED);
     let edge = shop.predict("f,minor_angle_deg\n0.3,5\n", &CALIBRATED);
-    assert_says(&edge["warnings"], "another set-up, with no `tool.minor_angle_deg`");
+    assert_says(&edge["warnings"], "another set-up, which had no `tool.minor_angle_deg`");
     let simulated = |result: &Value| number(&result["rows"][0]["Ra"]["simulated"]);
     assert!(simulated(&edge) < 0.9 * simulated(&arc));
     assert_near(ra(&edge, 0)[1], 1.2 * simulated(&edge).hypot(0.5), 0.05);
 
     let radius = shop.predict("f,nose_radius_mm\n0.3,1.2\n", &CALIBRATED);
-    assert_says(&radius["warnings"], "another set-up, with `tool.nose_radius_mm` = 0.8");
+    assert_says(&radius["warnings"], "another set-up, which had `tool.nose_radius_mm` = 0.8");
     assert!(width(ra(&radius, 0)) > width(ra(&arc, 0)));
+}
+
+/// The invented measurements are 1.3 times the simulated Ra, and all are from near the chuck.
+#[test]
+fn vibration_carries_over_to_a_position_that_was_never_measured() {
+    let shop = Shop::new(&format!(
+        "{RIGID}cut.depth_mm = 0.3\ncut.spindle_rpm = 900\nforce.radial_n = 60\nscatter.force_cv = 0.3\n\
+         workpiece = {{ diameter_mm = 40, length_mm = 200 }}\nmachine.damping_ratio = 0.1\n"
+    ));
+    let simulated = |result: &Value, row: usize| number(&result["rows"][row]["Ra"]["simulated"]);
+    // The table's cutting speed takes the place of the config's spindle speed.
+    let planned = ["0.06,120,20", "0.09,120,40", "0.12,120,20", "0.16,120,40", "0.06,120,190"];
+    let table = format!("f,vc,position_mm\n{}\n", planned.join("\n"));
+    let before = shop.predict(&table, &[]);
+    let measured =
+        (0..4).map(|row| format!("{},{}\n", planned[row], 1.3 * simulated(&before, row)));
+    shop.calibrate(&format!("f,vc,position_mm,Ra\n{}", measured.collect::<String>()), &[]);
+
+    let after = shop.predict(&table, &CALIBRATED);
+    assert!(simulated(&after, 4) > 2.0 * simulated(&after, 0));
+    assert_near(ra(&after, 4)[1], 1.3 * simulated(&after, 4), 0.1);
+    assert_says(&after["warnings"], "row 6: `cut.position_mm` is outside the measured range");
 }
 
 /// Ra goes as 1/r, so a radius that scatters by 20 % moves it by about as much.

@@ -103,7 +103,7 @@ impl Calibration {
         }
         (!differences.is_empty()).then(|| {
             let differences = listed(differences, "and");
-            format!("the calibration is from another set-up, with {differences}; its bands allow only for what the simulator makes of that")
+            format!("the calibration is from another set-up, which had {differences}; its bands allow only for what the simulator makes of that")
         })
     }
 }

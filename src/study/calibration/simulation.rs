@@ -74,6 +74,11 @@ impl Outcome {
     /// Simulates `config` with some keys overridden.
     pub(super) fn of(config: &Config, overrides: &[(&str, &Level)]) -> Result<Self> {
         let mut config = config.clone();
+        let varied: Vec<Slot> = overrides.iter().filter_map(|(key, _)| config.slot(key)).collect();
+        // A column of cutting speeds also overrides the config's spindle speed.
+        config
+            .entries
+            .retain(|entry| !varied.iter().any(|slot| slot.key.is_rival_of(entry.slot.key)));
         for &(key, level) in overrides {
             let is_text = config
                 .slot(key)
@@ -96,7 +101,7 @@ impl Outcome {
             let values = trials.values.column(case.output(output)?).to_vec();
             Some((output, Simulated::of(&Statistics::of(values, "", None))?))
         };
-        let varied = overrides.iter().filter_map(|(key, _)| config.slot(key));
+
         Ok(Self {
             settings: Settings::of(&case),
             outputs: OUTPUTS.into_iter().filter_map(simulated).collect(),

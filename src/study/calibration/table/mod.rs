@@ -21,6 +21,7 @@ use crate::words::plain;
 const MOST_BYTES: u64 = 32 << 20;
 const MOST_ROWS: usize = 20_000;
 const MOST_COLUMNS: usize = 500;
+const LARGEST_LEVEL: f64 = 1e15;
 /// No machined surface is outside this range, so such a reading is in another unit or a placeholder.
 const READINGS_UM: std::ops::RangeInclusive<f64> = 1e-4..=5e3;
 
@@ -222,6 +223,9 @@ fn value(
     }
     let Some(quantity) = column.quantity else {
         return match (sheet.number(cell), &column.role) {
+            (Ok(number), Role::Factor(_)) if number.abs() > LARGEST_LEVEL => {
+                Err(format!("{} is too large for a factor", excerpt(cell)))
+            }
             (Ok(number), Role::Key(_) | Role::Factor(_)) => Ok(Some(Level::Number(number))),
             (Err(why @ NotANumber::Empty), _)
             | (Err(why @ NotANumber::Ambiguous), Role::Key(_) | Role::Factor(_)) => {
