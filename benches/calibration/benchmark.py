@@ -28,8 +28,7 @@ class Product:
         """Runs a command on a rigid lathe, of which it is told the nose radius and the cut-off."""
         config, table = self.scratch / "lathe.toml", self.scratch / "cuts.csv"
         config.write_text(
-            f"cut.feed_mm = 0.1\ntool.nose_radius_mm = {setup.nose_radius_mm}\n"
-            "measurement.cutoff_mm = 0.8\n"
+            f"cut.feed_mm = 0.1\ntool.nose_radius_mm = {setup.nose_radius_mm}\nmeasurement.cutoff_mm = 0.8\n"
         )
         header = ["feed_mm", setup.speed_column, "depth_mm", "Ra_um", "Rz_um"][: cuts.shape[1]]
         np.savetxt(table, cuts, fmt="%.6g", delimiter=",", header=",".join(header), comments="")

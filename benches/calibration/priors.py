@@ -38,9 +38,7 @@ class Priors:
 
 CANDIDATES = [
     Priors(*medians)
-    for medians in itertools.product(
-        [0.3, 0.6], [0.15, 0.3], [0.3, 0.6], [0.1, 0.2], [0.06, 0.1, 0.16]
-    )
+    for medians in itertools.product([0.3, 0.6], [0.15, 0.3], [0.3, 0.6], [0.1, 0.2], [0.06, 0.1, 0.16])
 ]
 
 

@@ -33,6 +33,13 @@ fn a_reading_in_the_wrong_unit_is_doubted() {
 }
 
 #[test]
+fn two_spellings_of_one_label_are_doubted() {
+    let table = "f,Steel,Ra\n0.1,AISI 1045,0.7\n0.2,AISI-1045,2\n";
+    let summary = Shop::new(RIGID).calibrate(table, &["--factor", "Steel"]);
+    assert_says(&summary["warnings"], "`AISI 1045` and `AISI-1045` count as two labels");
+}
+
+#[test]
 fn a_bad_calibration_is_refused() {
     let shop = Shop::new(RIGID);
     let good = fs::read_to_string(in_project("tests/calibration/format_1.json")).unwrap();

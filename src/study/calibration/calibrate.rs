@@ -80,6 +80,7 @@ pub(crate) fn calibrate(
         ));
     };
     warnings.extend(gathering::overlooked_columns(table, &cuts, headline));
+    warnings.extend(gathering::lookalike_labels(&factors, &cuts));
     warnings.extend(doubts(table, headline, series));
 
     let coverage = simulation.of_entry(0).coverage;

@@ -28,7 +28,7 @@ pub(crate) struct Forecast {
 impl Calibration {
     /// Predicts a measured part from a case and its simulated `statistics`, by the output's name.
     ///
-    /// It takes under a millisecond, as does each quantile of the result.
+    /// It simulates nothing, so it is cheap enough for every case of a sweep.
     pub(crate) fn forecast<'a>(
         &self,
         case: &Case,

@@ -142,6 +142,27 @@ fn check_sizes(table: &CutTable, varied: &[Varied]) -> Result<()> {
     })
 }
 
+/// Warns of labels that differ only in punctuation or accents, as a slip or a wrong encoding makes them.
+pub(super) fn lookalike_labels(factors: &[Factor], cuts: &[Cut]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, factor) in factors.iter().enumerate() {
+        let Span::Labels(labels) = Span::of(cuts.iter().map(|cut| &cut.levels[index])) else {
+            continue;
+        };
+        let mut by_letters = HashMap::new();
+        for label in labels.iter().map(Level::to_string) {
+            let letters = label.replace(|c: char| !c.is_ascii_alphanumeric(), "").to_lowercase();
+            let has_letters = letters.contains(char::is_alphabetic);
+            if let Some(twin) = by_letters.insert(letters, excerpt(&label)).filter(|_| has_letters)
+            {
+                let (label, name) = (excerpt(&label), excerpt(&factor.name));
+                warnings.push(format!("{twin} and {label} count as two labels of {name}; spell them alike if they are one"));
+            }
+        }
+    }
+    warnings
+}
+
 /// Warns of unused columns that explain why the readings of a cut differ, by an analysis of variance.
 ///
 /// Such rows are different cuts, and averaging them hides the difference.

@@ -205,6 +205,12 @@ fn varied_factors(assessment: &Assessment) -> Vec<&String> {
 }
 
 fn next_cuts_section(assessment: &Assessment) -> Section {
+    let section = Section::new("Cuts to measure next");
+    if assessment.next_cuts.is_empty() {
+        return section.say(
+            "None: in the simulation, every cut tried in the measured range chatters or fails.",
+        );
+    }
     let factors = varied_factors(assessment);
     let output = assessment.outputs.keys().next().copied().unwrap_or_default();
     let rows = assessment.next_cuts.iter().map(|next| {
@@ -222,7 +228,7 @@ fn next_cuts_section(assessment: &Assessment) -> Section {
         format!("{} band", percent(assessment.coverage)),
         "Variance removed".to_owned(),
     ];
-    Section::new("Cuts to measure next")
+    section
         .say("These would teach the fit most about the range that it covers. The last column counts each cut together with those above it, and leaves out the scatter from cut to cut, which no measuring removes.")
         .table(Table::new(factors.iter().map(|name| name.to_string()).chain(results), rows))
 }

@@ -145,7 +145,7 @@ impl Model {
     /// The law of the measured cut at `index`, given all the others.
     ///
     /// The weights lose the cut exactly. The draws lose it by importance sampling, with the ratios
-    /// truncated at √draws times their mean (Ionides, 2008).
+    /// truncated at √draws times their mean, so that no one draw takes over.
     pub(crate) fn left_out(&self, index: usize) -> Predictive {
         let sample = &self.samples[index];
         let law = |(posterior, draw): (&Posterior, &Draw)| {
