@@ -80,7 +80,9 @@ pub fn stages() -> Vec<Stage> {
     };
     let mut gauge = Gauge::new(&Settings::default(), Layout::simulated(&Settings::default(), 0.5));
     cut(gauge.trace_mut());
-    let (trace, mut cut_gauge) = (gauge.trace_mut().to_vec(), gauge.clone());
+    let (trace, mut cut_gauge, mut filtered) =
+        (gauge.trace_mut().to_vec(), gauge.clone(), gauge.clone());
+    filtered.filter();
     vec![
         stage("normal deviates", LANES, move || {
             (0..REVOLUTIONS).for_each(|_| normals.fill_lanes(black_box(&mut deviates)))
@@ -89,9 +91,12 @@ pub fn stages() -> Vec<Stage> {
             (0..REVOLUTIONS).for_each(|number| _ = black_box(stepper.revolve(number, None)))
         }),
         stage("envelope", 1, move || cut(black_box(cut_gauge.trace_mut()))),
-        stage("filters and parameters", 1, move || {
+        stage("levelling and filters", 1, move || {
             gauge.trace_mut().copy_from_slice(&trace);
-            let mut reading = gauge.read();
+            black_box(&mut gauge).filter();
+        }),
+        stage("parameters", 1, move || {
+            let mut reading = filtered.reading();
             Parameter::USUAL.iter().for_each(|&parameter| _ = black_box(reading.value(parameter)));
         }),
         stage("beam modes", 1, || _ = black_box(reference_lathe())),

@@ -6,7 +6,7 @@ use super::elements::Lobes;
 use super::filter::{Gaussian, REACH_IN_CUTOFFS};
 use super::reading::Reading;
 use super::{Settings, Standard};
-use crate::numeric::kernels::{add_scaled, dilate, level};
+use crate::numeric::kernels::{dilate, level, subtract};
 use crate::numeric::lanes::{LANES, Samples};
 use crate::words::{figure, plain};
 
@@ -166,11 +166,21 @@ impl Gauge {
         &mut self.primary
     }
 
-    /// Levels and filters the trace.
+    /// Levels and filters the trace, and gives its parameters.
     pub(crate) fn read(&mut self) -> Reading<'_> {
+        self.filter();
+        self.reading()
+    }
+
+    /// The parameters of a trace that has been filtered.
+    pub(crate) fn reading(&mut self) -> Reading<'_> {
+        Reading::new(self)
+    }
+
+    pub(crate) fn filter(&mut self) {
         let Some(long) = &mut self.long else {
             self.roughness.copy_from_slice(&self.primary);
-            return Reading::new(self);
+            return;
         };
         if !self.stylus.is_empty() {
             let reach = (self.stylus.len() / 2).min(self.layout.points);
@@ -184,13 +194,14 @@ impl Gauge {
             std::mem::swap(&mut self.primary, &mut self.roughness);
         }
         long.smooth(&self.primary, &mut self.waviness);
-        self.roughness.copy_from_slice(&self.primary);
-        let roughness = &mut self.roughness[self.layout.evaluated()];
-        match self.settings.standard {
-            Standard::Gost2789 => roughness.chunks_mut(self.layout.section).for_each(level),
-            _ => add_scaled(roughness, -1.0, &self.waviness[self.layout.evaluated()]),
+        let (primary, roughness) =
+            (&self.primary[self.layout.evaluated()], &mut self.roughness[self.layout.evaluated()]);
+        if self.settings.standard == Standard::Gost2789 {
+            roughness.copy_from_slice(primary);
+            roughness.chunks_mut(self.layout.section).for_each(level);
+        } else {
+            subtract(primary, &self.waviness[self.layout.evaluated()], roughness);
         }
-        Reading::new(self)
     }
 
     /// The whole levelled trace after λs, once read.
