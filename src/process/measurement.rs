@@ -106,7 +106,8 @@ impl Measurement {
         nominal.cost_us +=
             layout.points as f64 * (1e-3 + 5e-3 * extra + 5e-5 * stylus_um / spacing_um);
 
-        if self.period_mm > 0.5 * cutoff_mm {
+        // The standard's own table goes as far as 0.13 mm on 0.25 mm.
+        if self.period_mm > 0.521 * cutoff_mm {
             nominal.warnings.push(format!(
                 "the marks are over half of `{}` apart, so part of them counts as waviness",
                 CUTOFF.name
