@@ -76,28 +76,41 @@ impl Statistics {
 pub struct Exceedance {
     /// The limit.
     pub upper: f64,
-    /// The share of trials over it.
+    /// The share that is over it, of the trials that have a value.
     pub exceed_probability: Option<f64>,
-    /// Where the true share lies, at the stated confidence.
+    /// Where the true share lies, at the stated confidence, whether or not the others are over it.
     pub exceed_interval: Option<[f64; 2]>,
+    /// The trials that failed, or in which the output is undefined.
+    pub undefined_trials: u64,
 }
 
 impl Exceedance {
-    /// Counts the `values` over `upper`, passing over NaN.
+    /// Counts the `values` over `upper`. NaN is a trial without a value.
     pub(crate) fn of<T: Copy + Into<f64>>(
         values: &[T],
         upper: f64,
         confidence: Option<f64>,
     ) -> Self {
-        let defined =
-            values.iter().map(|&value| value.into()).filter(|value: &f64| !value.is_nan());
-        let (count, over) =
-            defined.fold((0, 0), |(n, over), v| (n + 1, over + u64::from(v > upper)));
-        let confidence = confidence.filter(|_| count > 0);
+        let count = |holds: fn(f64, f64) -> bool| {
+            values.iter().filter(|&&value| holds(value.into(), upper)).count() as u64
+        };
+        let (all, over, undefined) = (
+            values.len() as u64,
+            count(|value, upper| value > upper),
+            count(|value, _| value.is_nan()),
+        );
+        // Those without a value are often the worst, so each end takes the case that is safe for it.
+        let interval = |confidence| {
+            [
+                clopper_pearson(over, all, confidence)[0],
+                clopper_pearson(over + undefined, all, confidence)[1],
+            ]
+        };
         Self {
             upper,
-            exceed_probability: (count > 0).then(|| over as f64 / count as f64),
-            exceed_interval: confidence.map(|confidence| clopper_pearson(over, count, confidence)),
+            exceed_probability: (undefined < all).then(|| over as f64 / (all - undefined) as f64),
+            exceed_interval: confidence.filter(|_| undefined < all).map(interval),
+            undefined_trials: undefined,
         }
     }
 
@@ -178,6 +191,15 @@ mod tests {
         assert_eq!((one.count, one.median, one.sd, one.student_mean), (1, Some(2.0), None, None));
         assert_eq!(Statistics::of(Vec::<f64>::new(), "", None).mean, None);
         assert_eq!(Exceedance::of(&[f64::NAN], 1.0, Some(0.95)).exceed_interval, None);
+    }
+
+    /// The expected ends are the closed form for no hits, and SciPy's beta quantile for 5 of 20.
+    #[test]
+    fn trials_without_a_value_may_be_over_the_limit() {
+        let limit = Exceedance::of(&[&[0.5; 15][..], &[f64::NAN; 5]].concat(), 1.0, Some(0.95));
+        let [low, high] = limit.exceed_interval.unwrap();
+        assert_eq!((limit.exceed_probability, low, limit.undefined_trials), (Some(0.0), 0.0, 5));
+        crate::numeric::assert_close(high, 0.491_045_9, 1e-5);
     }
 
     #[test]

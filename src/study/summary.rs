@@ -274,9 +274,11 @@ impl CaseSummary {
                 },
             );
             if let Some(limit) = self.limits.get_mut(name) {
-                // The doubt about the fit is in the probability already, so it has no interval of its own.
+                // The doubt about the fit is in the probability already, so only failed trials widen it.
                 let over = law.probability_over(limit.upper);
-                (limit.exceed_probability, limit.exceed_interval) = (Some(over), Some([over; 2]));
+                let unknown = limit.undefined_trials as f64 / self.trials as f64;
+                (limit.exceed_probability, limit.exceed_interval) =
+                    (Some(over), Some([over, (over + unknown).min(1.0)]));
             }
         }
         forecast.warnings

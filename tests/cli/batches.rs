@@ -164,6 +164,15 @@ fn a_limit_sets_the_exit_status_only_when_asked() {
     }
 }
 
+/// Coarse feeds leave too few peaks for GOST's Rz, and they are the rough ones.
+#[test]
+fn a_limit_is_not_met_by_leaving_out_the_trials_without_a_value() {
+    let flags = "--set measurement.standard=gost2789 --set cut.feed_mm={uniform={min=0.1,max=0.3}} --set limits.Rz_um=5";
+    let printed =
+        Desk::with(RIGID).exits(3, &format!("run cut.toml --no-report --fail-on-limit {flags}")).0;
+    assert!(printed.contains("gave no Rz"), "{printed}");
+}
+
 #[test]
 fn the_library_gives_what_the_command_gives() {
     let summary = profilogram::run(&profilogram::Config::parse(MINIMAL).unwrap()).unwrap();

@@ -169,6 +169,14 @@ fn verdict(name: &str, unit: &str, limit: &Exceedance, assurance: Assurance) -> 
                 percent(high)
             ),
         ),
+        Some([_, high]) if limit.undefined_trials > 0 => (
+            Tone::Doubtful,
+            format!(
+                "The cut is not shown to meet {subject}: {} gave no {name}, so up to {} of parts may be over it.",
+                counted(limit.undefined_trials, "trial"),
+                percent(high)
+            ),
+        ),
         Some([_, high]) => (
             Tone::Doubtful,
             format!(
