@@ -101,8 +101,28 @@ impl OutputFlags {
 
     /// As [`Self::folder`], with the resolved config stored in it.
     pub(super) fn folder_for(&self, config: &Config) -> Result<Folder> {
+        self.spare(config)?;
         let folder = self.folder(&config.name())?;
         folder.write(CONFIG, config.to_toml()).map(|()| folder)
+    }
+
+    /// Refuses to let the resolved config take the place of the user's own.
+    pub(super) fn spare(&self, config: &Config) -> Result<()> {
+        let Some(folder) = self
+            .out
+            .as_deref()
+            .map(Folder::at)
+            .filter(|folder| self.force && !folder.wrote(CONFIG))
+        else {
+            return Ok(());
+        };
+        match (folder.file(CONFIG).canonicalize(), std::fs::canonicalize(&config.file)) {
+            (Ok(resolved), Ok(own)) if resolved == own => Err(Error::Request(format!(
+                "--force would replace {} with its resolved form; rename it, or choose another --out",
+                config.file
+            ))),
+            _ => Ok(()),
+        }
     }
 }
 

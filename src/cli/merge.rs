@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::formats::text::{decode, read_limited};
 use crate::store::folder::Folder;
 use crate::store::journal::CONFIG;
-use crate::store::shards::{Fault, Remedy, gather};
+use crate::store::shards::{Gathered, Remedy, gather};
 use crate::study::batch::Shard;
 use crate::study::calibration::Calibration;
 use crate::study::ledger::Trials;
@@ -66,31 +66,18 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let results = args.results.check(&sweep)?;
     super::run::check_shardable(&sweep)?;
     let gathered = gather(&folder, &sweep)?;
-    if gathered.engine != env!("CARGO_PKG_VERSION") && !gathered.faults.is_empty() {
-        let (faults, engine) = (explain(&folder, &gathered.faults), gathered.engine);
-        return Err(Error::Request(format!(
-            "{faults}\n  use version {engine} for that, which ran the other shards"
-        )));
-    }
+
     if !gathered.faults.is_empty() {
-        return Err(Error::Request(explain(&folder, &gathered.faults)));
+        return Err(explain(&folder, &gathered));
     }
     results::share_calibration(&mut sweep, &folder, Shard::WHOLE)?;
-    let all: Vec<_> = sweep
-        .cases()
-        .map(|(index, case)| Trials {
-            ledger: &gathered.journal,
-            index,
-            case,
-            count: case.batch.trials,
-        })
-        .collect();
+    let all = Trials::all(&sweep, &gathered.journal, |_, case| case.batch.trials);
     results.conclude(&folder, &sweep, &all, args.show)
 }
 
 /// Names the faults, and gives the commands that mend just those.
-fn explain(folder: &Folder, faults: &[Fault]) -> String {
-    let mut lines = vec![format!("the shards in {} cannot be merged yet", folder.path().display())];
+fn explain(folder: &Folder, Gathered { faults, engine, .. }: &Gathered) -> Error {
+    let mut lines = vec![format!("the shards in {} are not complete", folder.path().display())];
     lines.extend(faults.iter().take(FAULTS_SHOWN).map(|fault| fault.description.clone()));
     lines.extend(
         (faults.len() > FAULTS_SHOWN)
@@ -115,7 +102,10 @@ fn explain(folder: &Folder, faults: &[Fault]) -> String {
             tasks.join(",")
         ));
     }
-    lines.join("\n  ")
+    if engine != env!("CARGO_PKG_VERSION") {
+        lines.push(format!("use version {engine} for that, which ran the other shards"));
+    }
+    Error::Request(lines.join("\n  "))
 }
 
 pub(super) fn report(args: ReportArgs) -> Result<Exit> {
@@ -131,10 +121,15 @@ pub(super) fn report(args: ReportArgs) -> Result<Exit> {
     let unreadable = |error: serde_json::Error| {
         Error::file(&path, Some(error.line()), format!("is not the summary of a run: {error}"))
     };
-    if serde_json::from_str::<serde_json::Value>(&text).map_err(unreadable)?["format"]
-        .as_u64()
-        .is_some_and(|format| format > FORMAT.into())
-    {
+    let document: serde_json::Value = serde_json::from_str(&text).map_err(unreadable)?;
+    if document["cases"].is_null() {
+        return Err(Error::file(
+            &path,
+            None,
+            "is not from `run`; for any other command's report, run that command again",
+        ));
+    }
+    if document["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
         return Err(Error::file(
             &path,
             None,
@@ -151,17 +146,9 @@ pub(super) fn report(args: ReportArgs) -> Result<Exit> {
     }
 
     let gathered = gather(&folder, &sweep)?;
-    let all: Vec<_> = sweep
-        .cases()
-        .map(|(index, case)| Trials {
-            ledger: &gathered.journal,
-            index,
-            case,
-            count: summary.cases[index].trials,
-        })
-        .collect();
+    let all = Trials::all(&sweep, &gathered.journal, |index, _| summary.cases[index].trials);
     if !all.iter().all(|trials| trials.is_stored()) {
-        return Err(Error::Request(explain(&folder, &gathered.faults)));
+        return Err(explain(&folder, &gathered));
     }
     let show = ShowFlags { json: args.json, no_report: false, quiet: args.quiet };
     let mut page = results::page(&sweep, &all, &summary, results::exhibit(&all, &summary)?, show)?;

@@ -31,7 +31,7 @@ pub(super) fn run(Args { config, output, calibration, fail_on_limit }: Args) -> 
     let calibration = calibration.map(|path| super::predict::load(&path, &output)).transpose()?;
     let problem = Problem::prepare(&config, calibration.as_ref())?;
     let folder = output.folder_for(&config)?;
-    let progress = Progress::new(problem.steps(), "choices", output.show.quiet);
+    let progress = Progress::new(problem.scans(), "scans", output.show.quiet);
     let result = problem.solve(&|done| progress.advance(done))?;
     let around = result
         .candidates

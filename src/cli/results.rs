@@ -3,19 +3,23 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::flags::{ShowFlags, json};
+use super::flags::{SUMMARY, ShowFlags, json};
 use crate::error::{Error, Result};
 use crate::formats::export::{smd_profile, x3p_areal, x3p_profile};
 use crate::process::Exhibit;
 use crate::report::Page;
 use crate::report::pages::{batch, sweep};
 use crate::store::folder::Folder;
+use crate::store::journal::CONFIG;
 use crate::store::tables;
 use crate::study::batch::Shard;
 use crate::study::calibration::Calibration;
 use crate::study::ledger::Trials;
 use crate::study::summary::Summary;
 use crate::study::sweep::Sweep;
+
+/// Not `calibration.json`, which `calibrate` may have written to the same folder.
+const CALIBRATION: &str = "calibration-used.json";
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Export {
@@ -107,6 +111,12 @@ impl ResultFlags {
             || Summary::of(sweep, all).and_then(|summary| Ok((exhibit(all, &summary)?, summary)));
         let (described, written) = rayon::join(describe, || tables::write_trials(folder, all));
         let (exhibit, mut summary) = written.and(described)?;
+        // After more trials or another calibration, an earlier report or export would mislead.
+        if std::fs::read_to_string(folder.file(SUMMARY))
+            .is_ok_and(|earlier| json(&summary).is_ok_and(|now| now != earlier))
+        {
+            folder.remove_all_but(&[CONFIG, CALIBRATION, tables::TRIALS])?;
+        }
         if let Some(profile) = exhibit.as_ref().and_then(|exhibit| exhibit.profile.as_ref()) {
             folder.write("profile.csv", tables::profile_csv(profile))?;
         }
@@ -146,12 +156,12 @@ impl ResultFlags {
 
 /// Stores the sweep's calibration with the run, or else takes up the one that is stored.
 pub(super) fn share_calibration(sweep: &mut Sweep, folder: &Folder, shard: Shard) -> Result<()> {
-    // Not `calibration.json`, which `calibrate` may have written to the same folder.
-    const COPY: &str = "calibration-used.json";
     match &sweep.calibration {
-        Some(calibration) => folder.shared_by(shard).write(COPY, json(&calibration.stored())?)?,
-        None if folder.file(COPY).exists() => {
-            sweep.calibration = Some(Calibration::load(&folder.file(COPY))?)
+        Some(calibration) => {
+            folder.shared_by(shard).write(CALIBRATION, json(&calibration.stored())?)?
+        }
+        None if folder.file(CALIBRATION).exists() => {
+            sweep.calibration = Some(Calibration::load(&folder.file(CALIBRATION))?)
         }
         None => {}
     }

@@ -47,6 +47,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if args.shard.is_some() {
         check_shardable(&sweep)?;
     }
+    args.output.spare(&config)?;
     let folder = match &args.output.out {
         Some(path) if args.resume || args.shard.is_some() => Folder::open(path, Reuse::Join)?,
         _ => args.output.folder(&config.name())?,

@@ -1,5 +1,6 @@
 //! `slurm`: prints a script that runs a config as a job array, and then merges the shards.
 
+use std::collections::BTreeSet;
 use std::path::{self, PathBuf};
 
 use super::Exit;
@@ -65,6 +66,14 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let sweep = Sweep::prepare(&config)?;
     super::run::check_shardable(&sweep)?;
     console::warn(&sweep.warnings());
+    let busy: BTreeSet<u64> = Shard::deal(&sweep, args.tasks).map(|(number, _)| number).collect();
+    if (busy.len() as u64) < args.tasks {
+        console::warn(&[format!(
+            "the study is so small that only {} of the {} tasks have work",
+            busy.len(),
+            args.tasks
+        )]);
+    }
     let out = match args.out {
         Some(out) => out,
         None => Folder::numbered(&config.name())?.path().to_owned(),

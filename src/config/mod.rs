@@ -260,7 +260,20 @@ impl Config {
     pub(crate) fn locate(&self, invalid: Invalid) -> Error {
         match self.entry(invalid.slot) {
             Some(entry) => entry.place.error(invalid.message).into(),
-            None => self.error(invalid.message),
+            None => {
+                let studies = [
+                    ("sweep", &self.sweep),
+                    ("optimize", &self.optimize),
+                    ("stability", &self.stability),
+                ];
+                let varying = studies.into_iter().find(|(_, study)| {
+                    study.iter().any(|dimension| dimension.slot == invalid.slot)
+                });
+                let hint = varying.map(|(table, _)| {
+                    format!("\n  it stands only under [{table}], which this command does not use")
+                });
+                self.error(invalid.message + &hint.unwrap_or_default())
+            }
         }
     }
 }

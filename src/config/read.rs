@@ -108,6 +108,11 @@ impl Config {
             return self.vary(head, Dimension { slot, span, place: place() });
         }
 
+        if is_study && (TOP_KEYS.contains(&rest) || rest.starts_with("limits")) {
+            return Err(source.place(at).error(format!(
+                "`{rest}` cannot be varied; run the config once for each value, with --set"
+            )));
+        }
         let inner = if is_study { rest } else { name };
         let (table, row) = without_row(inner);
         let within = |key: &&crate::process::Key| {

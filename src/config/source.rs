@@ -43,6 +43,7 @@ impl<'a> Source<'a> {
             let at = error.span().map_or(0, |span| span.start);
             let problem = self
                 .decimal_comma(at)
+                .or_else(|| self.typographic(at))
                 .unwrap_or_else(|| format!("is not valid TOML: {}", error.message()));
             let subject = self.key_at(at).map_or("this".to_owned(), |key| format!("`{key}`"));
             self.place(at).error(format!("{subject} {problem}"))
@@ -81,6 +82,23 @@ impl<'a> Source<'a> {
             format!("{}.{key}", table.trim_start_matches('[').trim())
         });
         (key.len() < 100 && !key.contains(char::is_control)).then_some(key)
+    }
+
+    /// Word processors and web pages put in spaces, quotes and dashes that only look like TOML's.
+    fn typographic(&self, at: usize) -> Option<String> {
+        self.line_at(at).1.split('#').next()?.chars().find_map(|character| {
+            let (found, wanted) = match character {
+                '\u{a0}' | '\u{2000}'..='\u{200b}' | '\u{202f}' => {
+                    ("a no-break or special space", "a plain space")
+                }
+                '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
+                    ("typographic quotes", "straight ones")
+                }
+                '−' | '–' | '—' => ("a typographic dash", "a hyphen"),
+                _ => return None,
+            };
+            Some(format!("has {found}; type {wanted}"))
+        })
     }
 
     fn decimal_comma(&self, at: usize) -> Option<String> {

@@ -104,7 +104,7 @@ fn on_circle<S: Simd>(radius: f32x16<S>, bits: u32x16<S>) -> [f32x16<S>; 2] {
     let square = angle * angle;
     // Chebyshev fits over ±π/2, good to 7e-6.
     let cosine = [0.999_993_2, -0.499_912_1, 0.041_487_403, -0.001_271_117_5];
-    let sine = [0.999_999_24, -0.166_656_8, 0.008_313_227, -0.000_185_235_28];
+    let sine = [0.999_999_2, -0.166_656_8, 0.008_313_227, -0.000_185_235_28];
     [radius * polynomial(square, cosine), radius * angle * polynomial(square, sine)]
 }
 

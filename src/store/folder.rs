@@ -99,21 +99,35 @@ impl Folder {
     fn clear(&self) -> Result<()> {
         // Held until all is removed, so that a run that is still going loses nothing.
         let _locks = super::journal::lock_all(self)?;
-        let manifest = fs::read_to_string(self.file(MANIFEST)).unwrap_or_default();
-        let stays_inside = |name: &&str| {
-            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-        };
-        for name in manifest.lines().filter(|name| !name.is_empty()).filter(stays_inside) {
-            self.remove(name)?;
-            self.remove(&format!("{name}.{}", self.partial))?;
-        }
+        self.remove_all_but(&[])?;
         super::journal::files(self)?
             .iter()
             .try_for_each(|path| fs::remove_file(path).map_err(Error::io("remove", path)))?;
         self.remove(MANIFEST)
     }
 
-    pub(crate) fn remove(&self, name: &str) -> Result<()> {
+    /// Whether the product wrote the file of this name.
+    pub(crate) fn wrote(&self, name: &str) -> bool {
+        fs::read_to_string(self.file(MANIFEST))
+            .is_ok_and(|manifest| manifest.lines().any(|line| line == name))
+    }
+
+    /// Removes what [`Self::write`] wrote here, other than the files `kept`.
+    pub(crate) fn remove_all_but(&self, kept: &[&str]) -> Result<()> {
+        let manifest = fs::read_to_string(self.file(MANIFEST)).unwrap_or_default();
+        let stays_inside = |name: &&str| {
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let mut names = manifest
+            .lines()
+            .filter(|name| !name.is_empty() && !kept.contains(name))
+            .filter(stays_inside);
+        names.try_for_each(|name| {
+            self.remove(name).and_then(|()| self.remove(&format!("{name}.{}", self.partial)))
+        })
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
         match fs::remove_file(self.file(name)) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 Err(Error::io("remove", &self.file(name))(error))

@@ -197,11 +197,12 @@ impl Journal {
 
 /// The first difference between a run and what other shards, or an earlier start, left there.
 fn check_against_folder(folder: &Folder, config: &Config, header: &Header) -> Result<(), String> {
+    let files = files(folder).unwrap_or_default();
+    if files.is_empty() {
+        return Ok(());
+    }
     let suffix = format!("-of-{}.chunks", header.shard.count);
-    let other_split = files(folder)
-        .unwrap_or_default()
-        .into_iter()
-        .filter(|path| !path.to_string_lossy().ends_with(&suffix));
+    let other_split = files.into_iter().filter(|path| !path.to_string_lossy().ends_with(&suffix));
     if let Some((stored, _)) =
         other_split.filter_map(|path| Header::read(&mut File::open(path).ok()?).ok()?).next()
     {

@@ -10,7 +10,6 @@ use super::journal::{Journal, Scan, file_of, files};
 use super::record::Header;
 use crate::error::{Error, Result};
 use crate::study::batch::Shard;
-use crate::study::case::Case;
 use crate::study::ledger::{Ledger, Trials};
 use crate::study::sweep::Sweep;
 
@@ -118,10 +117,9 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
 
     let mut lacking: BTreeMap<u64, u64> = BTreeMap::new();
     // Another version may have cut the batch into other chunks, so whole cases are not dealt again.
-    let is_whole = |(index, case): &(usize, &Case)| {
-        Trials { ledger: &journal, index: *index, case, count: case.batch.trials }.is_stored()
-    };
-    let whole: BTreeSet<usize> = sweep.cases().filter(is_whole).map(|(index, _)| index).collect();
+    let all = Trials::all(sweep, &journal, |_, case| case.batch.trials);
+    let whole: BTreeSet<usize> =
+        all.iter().filter(|trials| trials.is_stored()).map(|trials| trials.index).collect();
     for (number, job) in Shard::deal(sweep, count)
         .filter(|(_, job)| !whole.contains(&job.case) && !journal.holds(*job))
     {

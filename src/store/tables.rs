@@ -11,6 +11,7 @@ use crate::metrology::Profile;
 use crate::process::Status;
 use crate::study::ledger::{Job, Trials};
 
+pub(crate) const TRIALS: &str = "trials.csv";
 /// Chunks are formatted this many at a time, which bounds the memory.
 const CHUNKS_AT_ONCE: usize = 32;
 
@@ -90,14 +91,13 @@ pub(super) fn status_text(status: &Status) -> Cow<'static, str> {
 }
 
 pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
-    const NAME: &str = "trials.csv";
     let columns = Columns::of(all);
     let sources: Vec<_> = all.iter().map(|trials| columns.sources(trials)).collect();
     let mut jobs = all
         .iter()
         .zip(&sources)
         .flat_map(|(trials, sources)| trials.jobs().map(move |job| (trials, job, sources)));
-    folder.write_with(NAME, |file| {
+    folder.write_with(TRIALS, |file| {
         let mut texts =
             vec![format!("case,trial,status,{}\n", columns.names.join(",")).into_bytes()];
         while !texts.is_empty() {
@@ -111,7 +111,7 @@ pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
                         .collect::<Result<_>>()
                 },
             );
-            written.map_err(Error::io("write", &folder.file(NAME)))?;
+            written.map_err(Error::io("write", &folder.file(TRIALS)))?;
             texts = formatted?;
         }
         Ok(())

@@ -93,8 +93,7 @@ pub(crate) fn run_all<'a>(
     ledger: &'a dyn Ledger,
     progress: Progress,
 ) -> Result<Vec<Trials<'a>>> {
-    let mut all: Vec<Trials> =
-        sweep.cases().map(|(index, case)| Trials { ledger, index, case, count: 0 }).collect();
+    let mut all = Trials::all(sweep, ledger, |_, _| 0);
     loop {
         let wanted: Vec<u64> =
             all.par_iter().map(|&trials| trials_wanted(trials)).collect::<Result<_>>()?;

@@ -30,6 +30,7 @@ pub(crate) struct Batch {
 }
 
 pub(crate) struct Case {
+    pub process: &'static str,
     pub model: Box<dyn Model>,
     pub batch: Batch,
     pub sampler: Sampler,
@@ -51,6 +52,7 @@ impl Case {
         let locate = |invalid| config.locate(invalid);
         let model = (config.process.prepare)(inputs).map_err(locate)?;
         let case = Self {
+            process: config.process.name,
             batch: Batch::read(inputs, model.outputs()).map_err(locate)?,
             sampler: Sampler::new(config, inputs).map_err(locate)?,
             limits: limits(config, model.outputs())?,
@@ -104,7 +106,9 @@ impl Case {
     /// The trials in a chunk. It depends on the config alone, so every machine cuts a batch alike.
     pub(crate) fn chunk_size(&self) -> u64 {
         let vectors = CHUNK_US / (LANES as f64 * self.model.nominal().cost_us);
-        (vectors as u64).clamp(1, 64) * LANES as u64
+        // A batch that runs to a precision stops only between chunks.
+        (vectors as u64).clamp(1, if self.batch.precision.is_some() { 8 } else { 64 })
+            * LANES as u64
     }
 
     /// Appends the draws of the batch's trial of this number, and returns the seed of its noise.

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use ndarray::{Array2, Axis};
 
 use super::case::Case;
+use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::process::Status;
 
@@ -86,7 +87,19 @@ pub(crate) struct Trials<'a> {
     pub count: u64,
 }
 
-impl Trials<'_> {
+impl<'a> Trials<'a> {
+    /// The first `count` trials of every case that can run.
+    pub(crate) fn all(
+        sweep: &'a Sweep,
+        ledger: &'a dyn Ledger,
+        count: impl Fn(usize, &Case) -> u64,
+    ) -> Vec<Self> {
+        sweep
+            .cases()
+            .map(|(index, case)| Self { ledger, index, case, count: count(index, case) })
+            .collect()
+    }
+
     /// The chunks as they were stored, whatever size this version would give them.
     pub(crate) fn jobs(self) -> impl Iterator<Item = Job> + Send {
         let job = move |first: u64| {

@@ -18,6 +18,8 @@ pub(crate) struct Stability {
     #[serde(flatten)]
     pub preamble: Preamble,
     pub configured: Spot,
+    /// The least margin within a tenth of the configured speed, for when the lobes' places are in doubt.
+    pub least_margin_nearby: f64,
     /// The largest margin along the first axis, with the rest of the cut as configured.
     pub steadiest: Option<Spot>,
     /// The speed, and the other key if there is one.
@@ -128,8 +130,10 @@ impl Lobes {
         };
         let along =
             ticks[0].values.iter().zip(&configured_margin).filter(|(_, margin)| !margin.is_nan());
-        let steadiest =
-            along.max_by(|a, b| a.1.total_cmp(b.1)).map(|(&first, &margin)| spot(first, margin));
+        let steadiest = along
+            .clone()
+            .max_by(|a, b| a.1.total_cmp(b.1))
+            .map(|(&first, &margin)| spot(first, margin));
 
         let mut warnings = self.warnings.clone();
         let impossible = chatter_margin.iter().flatten().filter(|margin| margin.is_nan()).count();
@@ -139,9 +143,15 @@ impl Lobes {
         let notes = vec!["The chart is for the nominal inputs. Damping and cutting force are seldom known to 30 %, so keep a margin of 1.5 or more.".to_owned()];
         let configured =
             spot(self.configured[0], self.case.model.nominal().chatter_margin.unwrap_or(f64::NAN));
+        let is_near = |(first, _): &(&f64, &f64)| (*first / self.configured[0] - 1.0).abs() <= 0.1;
+        let least_margin_nearby = along
+            .filter(is_near)
+            .map(|(_, &margin)| margin)
+            .fold(configured.chatter_margin, f64::min);
         Stability {
             preamble: Preamble::new(warnings, notes),
             configured,
+            least_margin_nearby,
             steadiest,
             axes: ticks,
             chatter_margin,

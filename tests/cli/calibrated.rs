@@ -64,3 +64,22 @@ fn optimize_keeps_the_measured_part_within_the_limit() {
     let case = &desk.json("run a/best.toml --calibration fit")["cases"][0];
     assert_close(number(&case["measured"]["Ra"]["upper"]), 2.4, 0.01);
 }
+
+#[test]
+fn a_calibration_of_another_process_is_pointed_out() {
+    let desk = calibrated_desk();
+    assert!(
+        !desk.json("run cut.toml --calibration fit")["warnings"].to_string().contains("another")
+    );
+    assert_warns(
+        &desk.json("run cut.toml --calibration fit --set process=boring"),
+        "for another process, `turning`",
+    );
+}
+
+#[test]
+fn a_column_that_the_process_has_no_key_for_is_named() {
+    let desk = Desk::with(include_str!("../../configs/ball_end.toml"));
+    std::fs::write(desk.path("cuts.csv"), "feed_mm\n0.1\n").unwrap();
+    desk.refuses("predict cut.toml cuts.csv", &["cut.feed_mm, which this process does not have"]);
+}

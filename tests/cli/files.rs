@@ -111,6 +111,16 @@ fn force_replaces_only_what_the_product_wrote() {
 }
 
 #[test]
+fn force_spares_the_config_that_is_being_run() {
+    let desk = Desk::with(MINIMAL);
+    std::fs::write(desk.path("config.toml"), SHAFT).unwrap();
+    desk.refuses("run config.toml --out . --force", &["would replace config.toml"]);
+    desk.refuses("stability config.toml --out . --force", &["would replace config.toml"]);
+    assert_eq!(desk.read("config.toml"), SHAFT);
+    assert_eq!(desk.case("--trials 5 --out . --force")["trials"], 5);
+}
+
+#[test]
 fn users_text_stays_text() {
     let desk = Desk::with(
         "title = '<script>a</script>'\ncut.feed_mm = 0.1\nsweep.'tool.insert' = ['DNMG150608-<b>&\"', \"=1+1<script>\\u0007\"]",

@@ -98,6 +98,11 @@ fn if_nothing_passes_it_says_what_comes_nearest_and_why() {
 #[test]
 fn it_needs_a_limit_and_something_to_vary() {
     let desk = Desk::with(MINIMAL);
+    let inserts = "--set limits.Ra_um=1 --set optimize.tool.insert=['DNMG150604','DNMG150612']";
+    desk.refuses(
+        &format!("optimize cut.toml {inserts}"),
+        &["`tool.insert` varies while `tool.nose_radius_mm`"],
+    );
     desk.refuses("optimize cut.toml --set limits.Ra_um=1", &["something to vary"]);
     desk.refuses("optimize cut.toml --set optimize.cut.feed_mm=[0.1]", &["needs a limit"]);
     desk.refuses(

@@ -125,7 +125,7 @@ fn a_full_disk_gives_a_message_and_no_summary() {
 fn a_finished_batch_can_be_extended_but_not_changed() {
     let desk = Desk::with(MINIMAL);
     desk.case("--trials 2500 --out whole");
-    desk.case("--trials 1100 --out a");
+    desk.exits(0, "run cut.toml --trials 1100 --out a");
     desk.refuses(
         "run cut.toml --out a --resume --trials 1100 --seed 2",
         &["`batch.seed` was 1, and is now 2"],
@@ -138,6 +138,7 @@ fn a_finished_batch_can_be_extended_but_not_changed() {
     desk.refuses("run cut.toml --out a --resume --trials 1100 --shard 1/2", &["1 shard, not 2"]);
     desk.case("--trials 2500 --out a --resume");
     assert_same_results(&desk);
+    assert!(!desk.path("a/report.html").exists(), "the report on 1100 trials is stale");
 }
 
 #[test]

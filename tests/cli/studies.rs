@@ -53,6 +53,13 @@ fn sweeping_the_feed_under_a_fixed_force_gets_a_warning_and_marks_the_variants()
 }
 
 #[test]
+fn a_key_that_another_overrides_gets_a_warning() {
+    let document = Desk::with(SHAFT).json("run cut.toml --trials 2 --set sweep.workpiece.material=['brass','titanium'] --set tool.insert=DNMG150604");
+    assert_warns(&document, "`workpiece.material` varies while `force.radial_n`");
+    assert_warns(&document, "is not the radius that `tool.insert` stands for");
+}
+
+#[test]
 fn three_keys_get_a_plot_each() {
     let desk = Desk::with(format!(
         "{MINIMAL}\n[sweep]\ncut.feed_mm = [0.1, 0.2]\nsurface.min_chip_um = [0, 1]\nbatch.seed = [1, 2]"

@@ -11,10 +11,24 @@ use super::setup::Operation;
 use crate::process::{Indicator, Inputs, Nominal};
 use crate::words::{figure, listed, plain, with_digits};
 
+fn is_whole(order: f64) -> bool {
+    (order - order.round()).abs() < 1e-9
+}
+
+fn in_step(subject: &str) -> String {
+    format!(
+        "{subject} is in step with the spindle, so a trace along the axis always meets it at the same angle: it causes runout, and does not move Ra."
+    )
+}
+
 impl Turning {
     pub(super) fn describe(&self, inputs: Inputs) -> Nominal {
         let mut nominal = Nominal { noisy: self.setup.is_noisy(), ..Nominal::default() };
         self.describe_geometry(&mut nominal);
+        nominal.warnings.extend(super::tooling::radius_conflict(inputs));
+        if self.setup.harmonics.iter().any(|harmonic| is_whole(harmonic.cycles_per_revolution)) {
+            nominal.notes.push(in_step("A vibration"));
+        }
         match &self.setup.lathe {
             Some(lathe) => self.describe_dynamics(lathe, &mut nominal),
             None => {
@@ -169,6 +183,9 @@ impl Turning {
                 ),
             ),
         ]);
+        if deflection_um > 250.0 * self.setup.depth_mm {
+            nominal.warnings.push(format!("the deflection is over a quarter of `{}`, where the linear force law is only a rough guide", DEPTH.name));
+        }
         if margin < 1.0 {
             nominal.warnings.push("the cut chatters, so its roughness is only a rough guide; `profilogram stability` shows where it is steady".to_owned());
         }
@@ -183,11 +200,8 @@ impl Turning {
                     figure(whirl_um)
                 ),
             ));
-            if (order - order.round()).abs() < 1e-9 {
-                nominal.notes.push(
-                    "The imbalance turns in step with the spindle, so a trace along the axis always meets it at the same angle: it causes runout, and does not move Ra."
-                        .to_owned(),
-                );
+            if is_whole(order) {
+                nominal.notes.push(in_step("The imbalance"));
             }
         }
     }

@@ -20,7 +20,7 @@ use self::lathe::Lathe;
 use self::setup::{Operation, Setup};
 use super::measurement::{self, Measurement};
 use super::{
-    Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Slot, Status, Trial, templates,
+    Exhibit, Inputs, Invalid, Key, Model, Nominal, Output, Process, Slot, Status, Trial, templates,
 };
 use crate::mechanics::structure::Structure;
 
@@ -56,7 +56,22 @@ const RUNOUT: Output =
         name: "runout", unit: "µm", meaning: "range of the displacement over one revolution"
     };
 
+const FORCE_OF_ONE_CUT: &str =
+    "the force fixed; give `workpiece.material` in its place, so that the force follows the cut";
+
+/// A key, another that keeps it from having its whole effect, and what that one holds.
+static PRECEDENCE: [(&Key, &Key, &str); 6] = [
+    (&keys::FEED, &keys::RADIAL_FORCE, FORCE_OF_ONE_CUT),
+    (&keys::DEPTH, &keys::RADIAL_FORCE, FORCE_OF_ONE_CUT),
+    (&keys::MATERIAL, &keys::RADIAL_FORCE, "the force fixed; leave that out"),
+    (&keys::MATERIAL, &keys::KC11, "the force fixed; leave that out"),
+    (&keys::INSERT, &keys::NOSE_RADIUS, "the radius fixed; leave that out"),
+    (&keys::HOLDER, &keys::MAJOR_ANGLE, "the edge angle fixed; leave that out"),
+];
+
 struct Turning {
+    /// The keys of [`PRECEDENCE`] that are given and take effect.
+    given: Vec<Slot>,
     setup: Setup,
     /// The nominal lathe's modes, which serve every trial whose structure is the same.
     structure: Structure,
@@ -74,8 +89,25 @@ impl Turning {
         let mut outputs = measurement.outputs();
         outputs.extend(setup.lathe.iter().flat_map(|_| [VIBRATION, RUNOUT]));
         let course = Course::new(&setup, &structure, measurement.layout, None)?;
-        let mut model =
-            Self { setup, structure, course, measurement, outputs, nominal: Nominal::default() };
+        // A rigid lathe has no use for a force.
+        let takes_effect = |key: &&'static Key| {
+            inputs.has(*key) && (setup.lathe.is_some() || key.parts().0 != "force")
+        };
+        let given = PRECEDENCE
+            .iter()
+            .map(|&(_, fixed, _)| fixed)
+            .filter(takes_effect)
+            .map(Slot::from)
+            .collect();
+        let mut model = Self {
+            given,
+            setup,
+            structure,
+            course,
+            measurement,
+            outputs,
+            nominal: Nominal::default(),
+        };
         model.nominal = model.describe(inputs);
         Ok(Box::new(model))
     }
@@ -116,15 +148,15 @@ impl Model for Turning {
     }
 
     fn cautions(&self, varied: &[Slot]) -> Vec<String> {
-        let fixed_force = self.setup.lathe.as_ref().is_some_and(|lathe| lathe.force_is_given);
-        let moves_force = |slot: &&Slot| [&keys::FEED, &keys::DEPTH].map(Slot::from).contains(slot);
-        let caution = |slot| {
-            format!(
-                "`{slot}` varies while `{}` holds the force fixed; give `{}` in its place, so that the force follows the cut",
-                keys::RADIAL_FORCE.name,
-                keys::MATERIAL.name
-            )
-        };
-        varied.iter().filter(moves_force).filter(|_| fixed_force).map(caution).collect()
+        let is_set =
+            |key: &'static Key| self.given.contains(&key.into()) || varied.contains(&key.into());
+        let holds = PRECEDENCE
+            .iter()
+            .filter(|(key, fixed, _)| varied.contains(&(*key).into()) && is_set(fixed));
+        holds
+            .map(|(key, fixed, what)| {
+                format!("`{}` varies while `{}` holds {what}", key.name, fixed.name)
+            })
+            .collect()
     }
 }

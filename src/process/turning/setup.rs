@@ -119,6 +119,22 @@ impl Setup {
                 return Err(Invalid::new(small, message));
             }
         }
+        if let (Some(depth_mm), Some(diameter_mm)) =
+            (inputs.number(&DEPTH), inputs.number(&DIAMETER))
+        {
+            let wall_mm = 0.5 * (diameter_mm - inputs.need(&BORE)?);
+            if depth_mm >= wall_mm {
+                let message = format!(
+                    "`{}` must be under the {} mm of material that `{}` and `{}` leave, found {}",
+                    DEPTH.name,
+                    plain(wall_mm),
+                    DIAMETER.name,
+                    BORE.name,
+                    plain(depth_mm)
+                );
+                return Err(Invalid::new(&DEPTH, message));
+            }
+        }
         Ok(())
     }
 

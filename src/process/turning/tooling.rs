@@ -79,6 +79,17 @@ pub(super) fn outline(operation: Operation, inputs: Inputs) -> Result<Outline, I
     Ok(Outline { wiper_mm: inputs.need(&WIPER)?, ..outline })
 }
 
+/// A warning if the given radius is not the insert's, to within its likely tolerance.
+pub(super) fn radius_conflict(inputs: Inputs) -> Option<String> {
+    let (given_mm, coded_mm) =
+        (inputs.number(&NOSE_RADIUS)?, insert(inputs.text(&INSERT)?).ok()?.radius_mm?);
+    let warning = format!(
+        "`{}` is not the radius that `{}` stands for, and takes precedence over it",
+        NOSE_RADIUS.name, INSERT.name
+    );
+    ((given_mm - coded_mm).abs() > 0.15 * coded_mm).then_some(warning)
+}
+
 /// The code in capitals, without spaces.
 fn tidy(code: &str) -> Vec<u8> {
     code.bytes()

@@ -82,6 +82,8 @@ pub(crate) fn page(config: &Config, result: &Optimum, around: Option<(&Sweep, &S
             .get(&sweep.config.sweep[0].slot.to_string())
             .and_then(|value| value.as_f64());
         for figure in &mut figures {
+            // The answer's line would strike through a label.
+            figure.chart.layers.retain(|layer| !matches!(layer.shape, Shape::Text(..)));
             figure.chart.add(
                 Shape::Vertical(x.unwrap_or(f64::NAN)),
                 Ink::Third,

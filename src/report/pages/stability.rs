@@ -41,6 +41,10 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
         ),
     };
     (page.tone, page.answer) = (tone, vec![sentence]);
+    if margin >= THIN_MARGIN && result.least_margin_nearby < THIN_MARGIN {
+        page.tone = Tone::Doubtful;
+        page.answer.push(format!("That rests on the place of a lobe: within a tenth of this speed the margin falls to {}.", with_digits(result.least_margin_nearby, 3)));
+    }
     let known: Vec<f64> =
         result.chatter_margin.iter().flatten().copied().filter(|margin| !margin.is_nan()).collect();
     page.answer.push(match known.iter().filter(|&&margin| margin < 1.0).count() {
@@ -97,11 +101,13 @@ fn chart(lobes: &Lobes, result: &Stability) -> Option<Figure> {
         pivot,
     );
     let sides = if chart.is_two_sided() { "Blue is steady, and orange chatters. " } else { "" };
-    Some(chart.figure(
-        "lobes",
-        "Lobe chart",
-        format!("{sides}Margins over {LARGEST_SHOWN} share one colour."),
-    ))
+    let is_capped = result.chatter_margin.iter().flatten().any(|&margin| margin > LARGEST_SHOWN);
+    let cap = if is_capped {
+        format!("Margins over {LARGEST_SHOWN} share one colour.")
+    } else {
+        String::new()
+    };
+    Some(chart.figure("lobes", "Lobe chart", format!("{sides}{cap}")))
 }
 
 fn curve(lobes: &Lobes, result: &Stability) -> Figure {

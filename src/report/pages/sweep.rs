@@ -92,6 +92,7 @@ fn cases_table(sweep: &Sweep, cases: &[CaseSummary]) -> Table {
             Some(error) => format!("failed: {error}"),
             None if case.chatter_share > 0.0 => format!("{} chatter", percent(case.chatter_share)),
             None if !case.limits.is_empty() && case.meets_limits(coverage) => "passes".to_owned(),
+            None if !case.limits.is_empty() => "does not pass".to_owned(),
             None => String::new(),
         });
         row

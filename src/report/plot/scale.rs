@@ -61,7 +61,7 @@ impl Scale {
                 all.filter(|value| (0.9999 * low..=1.0001 * high).contains(value)).collect()
             };
             let values = match [of(&[1.0, 2.0, 5.0]), of(&[1.0])] {
-                [fine, _] if fine.len() < 3 => even(low, high),
+                [fine, _] if fine.len() < 4 => even(low, high),
                 [fine, _] if fine.len() <= most => fine,
                 [_, coarse] => {
                     coarse.iter().copied().step_by(coarse.len().div_ceil(most).max(1)).collect()

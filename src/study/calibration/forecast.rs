@@ -5,8 +5,9 @@ use indexmap::IndexMap;
 use super::Calibration;
 use super::cuts::Simulated;
 use super::model::{Level, Predictive, Span};
-use super::simulation::Settings;
+use super::simulation::{PROCESS, Settings};
 use crate::formats::excerpt;
+use crate::process::PROCESSES;
 use crate::stats::sample::Statistics;
 use crate::study::case::Case;
 use crate::words::listed;
@@ -86,6 +87,14 @@ impl Calibration {
     }
 
     fn other_setup(&self, settings: &Settings) -> Option<String> {
+        if self.setup.get(PROCESS) != settings.given.get(PROCESS) {
+            let then =
+                self.setup.get(PROCESS).map_or(PROCESSES[0].name.to_owned(), Level::to_string);
+            return Some(format!(
+                "the calibration is for another process, {}, so its bands do not hold here; calibrate on cuts of this one",
+                excerpt(&then)
+            ));
+        }
         let is_factor = |key: &str| self.factors.iter().any(|factor| factor.name == key);
         let changed = self.setup.iter().filter(|(key, then)| {
             !settings.get(key).is_some_and(|now| Span::of([*then].into_iter()).contains(now))

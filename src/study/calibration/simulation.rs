@@ -22,6 +22,8 @@ const MOST_TRIALS: u64 = 128;
 /// How many rows of an array such as `[[vibration]]` a table's columns can name.
 const ARRAY_ROWS: usize = 8;
 
+pub(super) const PROCESS: &str = "process";
+
 /// The values of a case's keys, by name.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Settings {
@@ -38,6 +40,12 @@ impl Settings {
             None => Some(Level::Label(inputs.text(slot)?.to_owned())),
         };
         let mut settings = Self::default();
+        (if case.process == PROCESSES[0].name {
+            &mut settings.implied
+        } else {
+            &mut settings.given
+        })
+        .insert(PROCESS.to_owned(), Level::Label(case.process.to_owned()));
         for key in PROCESSES.iter().flat_map(|process| process.keys()) {
             for slot in (0..case.inputs().rows(&[key]).max(1)).map(|row| key.row(row)) {
                 let Some(level) = value(case.inputs(), slot) else { continue };

@@ -18,6 +18,7 @@ use super::sweep::{Sweep, grid};
 use crate::config::{Config, Dimension, Setting, Span, keys};
 use crate::error::Result;
 use crate::numeric::linspace;
+use crate::process::Kind;
 use crate::words::{listed, percent};
 
 const MOST_CHOICES: usize = 200;
@@ -63,7 +64,7 @@ impl<'a> Problem<'a> {
         calibration: Option<&'a Calibration>,
     ) -> Result<Self> {
         if config.optimize.is_empty() {
-            return Err(config.error("`optimize` needs something to vary, such as \"cut.feed_mm\" = { from = 0.05, to = 0.5 } under [optimize]"));
+            return Err(config.error("`optimize` needs something to vary: under [optimize], a range \"KEY\" = { from = …, to = … } or a list of choices"));
         }
         if config.limits.is_empty() {
             return Err(
@@ -113,6 +114,15 @@ impl<'a> Problem<'a> {
         let mut sloped: Vec<_> = ranges.into_iter().map(|range| (slope(&range), range)).collect();
         sloped.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
 
+        // Otherwise the answer could name an insert whose radius was never simulated.
+        for choice in choices
+            .iter()
+            .filter(|choice| matches!(choice.slot.key.kind, Kind::Text | Kind::Word(_)))
+        {
+            if let Some(caution) = case.model.cautions(&[choice.slot]).pop() {
+                return Err(choice.error(caution));
+            }
+        }
         let mut warnings = case
             .model
             .cautions(&config.optimize.iter().map(|dimension| dimension.slot).collect::<Vec<_>>());
@@ -139,16 +149,13 @@ impl<'a> Problem<'a> {
         sweep.summarise_in_memory().ok().map(|summary| (sweep, summary))
     }
 
-    /// The steps that [`Self::solve`] tells its progress of.
-    pub(crate) fn steps(&self) -> u64 {
-        self.combinations.len() as u64
+    /// The most scans that [`Self::solve`] tells its progress of.
+    pub(crate) fn scans(&self) -> u64 {
+        (self.combinations.len() * Search::most_scans(self.ranges.len())) as u64
     }
 
     pub(crate) fn solve(&self, progress: Progress) -> Result<Optimum> {
-        let search = |chosen: &Vec<Setting>| {
-            let found = Search::new(self, chosen).run();
-            progress(1).map(|()| found)
-        };
+        let search = |chosen: &Vec<Setting>| Search::new(self, chosen).run(progress);
         let found: Vec<Option<Candidate>> =
             self.combinations.par_iter().map(search).collect::<Result<_>>()?;
         let mut candidates: Vec<Candidate> = found.into_iter().flatten().collect();

@@ -7,8 +7,10 @@
 use super::Problem;
 use super::judge::{Candidate, Round};
 use crate::config::{Config, Setting};
+use crate::error::Result;
 use crate::numeric::linspace;
 use crate::numeric::roots::halve;
+use crate::study::batch::Progress;
 use crate::study::case::Case;
 
 const SCAN_POINTS: usize = 13;
@@ -36,23 +38,33 @@ impl<'a> Search<'a> {
         }
     }
 
+    pub(super) fn most_scans(ranges: usize) -> usize {
+        let others = ranges.saturating_sub(1);
+        GRID_POINTS[others].pow(others as u32)
+            + NARROWINGS * others.min(1) * 3usize.pow(others as u32)
+    }
+
     /// The fastest cut that passes on fresh trials, else the nearest; `None` if none can run.
-    pub(super) fn run(mut self) -> Option<Candidate> {
+    pub(super) fn run(mut self, progress: Progress) -> Result<Option<Candidate>> {
         let others = self.problem.ranges.len().saturating_sub(1);
         let mut step = 1.0 / (GRID_POINTS[others] - 1).max(1) as f64;
-        self.cover(&vec![linspace(0.0, 1.0, GRID_POINTS[others]).collect(); others]);
+        self.cover(&vec![linspace(0.0, 1.0, GRID_POINTS[others]).collect(); others], progress)?;
         for _ in 0..NARROWINGS * others.min(1) {
             step /= 2.0;
+            let Some((_, place)) = &self.best else { break };
             let around = |&share: &f64| {
                 [share - step, share, share + step]
                     .into_iter()
                     .filter(|share| (0.0..=1.0).contains(share))
                     .collect()
             };
-            let axes: Vec<Vec<f64>> = self.best.as_ref()?.1[1..].iter().map(around).collect();
-            self.cover(&axes);
+            let axes: Vec<Vec<f64>> = place[1..].iter().map(around).collect();
+            self.cover(&axes, progress)?;
         }
+        Ok(self.confirm())
+    }
 
+    fn confirm(mut self) -> Option<Candidate> {
         let (found, place) = self.best.take()?;
         let mut confirmed = None;
         for (round, retreat) in (1..)
@@ -74,7 +86,7 @@ impl<'a> Search<'a> {
     }
 
     /// Scans the leading range at every point of a grid over the others, fastest first.
-    fn cover(&mut self, axes: &[Vec<f64>]) {
+    fn cover(&mut self, axes: &[Vec<f64>], progress: Progress) -> Result<()> {
         let longer = |points: Vec<Vec<f64>>, axis: &Vec<f64>| {
             points
                 .iter()
@@ -87,7 +99,10 @@ impl<'a> Search<'a> {
         let mut points: Vec<_> =
             axes.iter().fold(vec![Vec::new()], longer).into_iter().map(timed).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        points.iter().for_each(|(_, others)| self.scan(others));
+        points.iter().try_for_each(|(_, others)| {
+            self.scan(others);
+            progress(1)
+        })
     }
 
     fn scan(&mut self, others: &[f64]) {

@@ -69,7 +69,14 @@ fn verdict(
     if falls_short {
         answer.push("That is fewer than chance explains: a factor may be missing, or the table may mix set-ups.".to_owned());
     }
-    (if falls_short { Tone::Doubtful } else { Tone::Neutral }, answer)
+    let is_worse = errors
+        .calibrated
+        .zip(errors.simulated)
+        .is_some_and(|(calibrated, simulated)| calibrated > 1.2 * simulated);
+    if is_worse {
+        answer.push(format!("The simulation alone is nearer, at {}: the cuts may differ in something that `--factor` should name.", share(errors.simulated)));
+    }
+    (if falls_short || is_worse { Tone::Doubtful } else { Tone::Neutral }, answer)
 }
 
 fn errors_table(assessment: &Assessment) -> Table {

@@ -324,6 +324,15 @@ fn refuse_near_miss(
             .any(|phrase| phrase.is_sure())
     };
     match QUANTITIES.iter().filter(is_missing).find(is_named) {
+        Some(quantity)
+            if quantity.target.contains('.') && !keys.iter().any(|key| key == quantity.target) =>
+        {
+            Err(format!(
+                "the column {} looks like {}, which this process does not have; give it the name of one of its keys, or set it aside with `--column ignore=HEADER`",
+                excerpt(&title),
+                quantity.target
+            ))
+        }
         Some(quantity) => Err(unknown_unit(&title, quantity)),
         None => Ok(()),
     }
