@@ -79,6 +79,7 @@ fn bad_flags_and_files_are_named() {
         "run cut.toml --set cut.spindle_rpm=1 --set cut.feed_mm=0.005",
         &["time steps", "limits"],
     );
+    Desk::with(RIGID).refuses("run cut.toml --set cut.feed_mm=0.0001 --set scatter.spindle_sd_um=100 --set measurement.spacing_um=0.05", &["passes overlap", "limit"]);
     desk.refuses("run cut.toml --shard 3/2 --out a", &["1 ≤ I ≤ N"]);
     desk.refuses("run cut.toml --out cut.toml", &["not a folder"]);
     desk.refuses("init shaf", &["did you mean `shaft`"]);

@@ -10,6 +10,8 @@ use crate::metrology::Layout;
 use crate::process::Invalid;
 
 const MOST_PASSES: f64 = 1e5;
+/// Points of the outline that are worked out for one profile, over all of its passes.
+const MOST_OUTLINE_POINTS: f64 = 2e8;
 const MOST_STEPS_PER_REVOLUTION: f64 = 1e6;
 const MOST_STEPS_PER_TRIAL: f64 = 1e8;
 /// Passes beyond the trace are allowed for as if chatter went no deeper than this.
@@ -33,6 +35,8 @@ pub(super) struct Course {
     /// `None` on a rigid lathe.
     pub plan: Option<Plan>,
     pub chatters: bool,
+    /// The work of the envelope.
+    pub outline_points: f64,
 }
 
 impl Course {
@@ -72,12 +76,33 @@ impl Course {
                 ),
             ));
         }
+        let reach = Cutter { min_chip_um: setup.min_chip_um, ..cutter }.reach(
+            (feed_um, feed_um),
+            spread_um,
+            -0.5 * spread_um,
+        );
+        let outline_points = passes
+            * ((reach.behind_um + reach.ahead_um) / layout.spacing_um).min(layout.points as f64);
+        if outline_points > MOST_OUTLINE_POINTS {
+            let message = format!(
+                "the passes overlap so much that one profile takes {outline_points:.1e} points of the outline; the limit is {MOST_OUTLINE_POINTS:e}. \
+                 Raise `{}` or `measurement.spacing_um`, or shorten the trace",
+                FEED.name
+            );
+            return Err(Invalid::new(&FEED, message));
+        }
         let plan = setup
             .lathe
             .as_ref()
             .map(|lathe| Plan::new(lathe, structure, margin, passes, usual))
             .transpose()?;
-        Ok(Self { passes: passes as usize, before: before as usize, plan, chatters })
+        Ok(Self {
+            passes: passes as usize,
+            before: before as usize,
+            plan,
+            chatters,
+            outline_points,
+        })
     }
 }
 

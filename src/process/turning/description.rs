@@ -45,7 +45,7 @@ impl Turning {
         self.describe_time(inputs, &mut nominal);
         self.measurement.describe(&mut nominal);
         let revolutions = self.course.passes;
-        nominal.cost_us += 0.03 * revolutions as f64;
+        nominal.cost_us += 0.03 * revolutions as f64 + 2e-4 * self.course.outline_points;
         nominal.cost_us += self
             .course
             .plan

@@ -61,7 +61,8 @@ impl Scale {
                 all.filter(|value| (0.9999 * low..=1.0001 * high).contains(value)).collect()
             };
             let values = match [of(&[1.0, 2.0, 5.0]), of(&[1.0])] {
-                [fine, _] if fine.len() < 4 => even(low, high),
+                _ if high < 3.0 * low => even(low, high),
+                [fine, _] if fine.len() < 4 => of(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0]),
                 [fine, _] if fine.len() <= most => fine,
                 [_, coarse] => {
                     coarse.iter().copied().step_by(coarse.len().div_ceil(most).max(1)).collect()
