@@ -1,6 +1,6 @@
 //! The flags that several commands share, and what they do.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::report::Page;
 use crate::store::folder::{Folder, Reuse};
 use crate::store::journal::CONFIG;
+use crate::study::calibration::Calibration;
 
 pub(super) const SUMMARY: &str = "summary.json";
 
@@ -104,6 +105,23 @@ impl OutputFlags {
         self.spare(config)?;
         let folder = self.folder(&config.name())?;
         folder.write(CONFIG, config.to_toml()).map(|()| folder)
+    }
+
+    /// Loads a calibration, unless `--force` would go on to remove it with the rest of its folder.
+    pub(super) fn calibration(&self, path: Option<&Path>) -> Result<Option<Calibration>> {
+        let Some(path) = path else { return Ok(None) };
+        let calibration = Calibration::load(path)?;
+        let out = self.out.as_ref().filter(|_| self.force).and_then(|out| out.canonicalize().ok());
+        let is_given = |out: PathBuf| {
+            path.canonicalize()
+                .is_ok_and(|path| path == out || path == out.join(Calibration::FILE_NAME))
+        };
+        if out.is_some_and(is_given) {
+            return Err(Error::Request(
+                "--force would remove the calibration from --out; choose another folder".to_owned(),
+            ));
+        }
+        Ok(Some(calibration))
     }
 
     /// Refuses to let the resolved config take the place of the user's own.

@@ -28,7 +28,7 @@ pub(super) struct Args {
 
 pub(super) fn run(Args { config, output, calibration, fail_on_limit }: Args) -> Result<Exit> {
     let config = config.load()?;
-    let calibration = calibration.map(|path| super::predict::load(&path, &output)).transpose()?;
+    let calibration = output.calibration(calibration.as_deref())?;
     let problem = Problem::prepare(&config, calibration.as_ref())?;
     let folder = output.folder_for(&config)?;
     let progress = Progress::new(problem.scans(), "scans", output.show.quiet);

@@ -37,12 +37,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit> {
     let config = args.config.load()?;
     let mut sweep = Sweep::prepare(&config)?;
-    sweep.calibration = args
-        .results
-        .calibration
-        .as_ref()
-        .map(|path| super::predict::load(path, &args.output))
-        .transpose()?;
+    sweep.calibration = args.output.calibration(args.results.calibration.as_deref())?;
     let results = args.results.check(&sweep)?;
     if args.shard.is_some() {
         check_shardable(&sweep)?;
@@ -77,9 +72,10 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     run_jobs(&sweep, shard.jobs(&sweep), &journal, &|done| progress.advance(done))
         .map_err(resumable)?;
     drop(progress);
-    let mut document = json!(Preamble::new(sweep.warnings(), Vec::new()));
+    let preamble = Preamble::new(sweep.warnings(), Vec::new());
+    let mut document = json!(preamble);
     (document["shard"], document["trials"]) = (json!(shard), json!(total));
-    console::warn(&sweep.warnings());
+    console::warn(&preamble.warnings);
     let words = format!(
         "Shard {shard} is done, with {total} trials. When all are: profilogram merge {}\n",
         shell_word(folder.path())

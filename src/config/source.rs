@@ -6,6 +6,7 @@ use std::ops::Range;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{ConfigError, Place};
+use crate::words::printable;
 
 pub(super) struct Source<'a> {
     name: &'a str,
@@ -55,12 +56,11 @@ impl<'a> Source<'a> {
             return Place::Named(self.name.to_owned());
         }
         let (before, line) = self.line_at(at);
-        let printable = |character: char| if character.is_control() { ' ' } else { character };
         Place::Line {
             file: self.name.to_owned(),
             line: 1 + before.matches('\n').count(),
             column: 1 + self.text(before.len()..at).chars().count(),
-            text: line.chars().take(160).map(printable).collect(),
+            text: printable(&line.chars().take(160).collect::<String>()),
         }
     }
 

@@ -12,6 +12,7 @@ mod workbook;
 use std::path::Path;
 
 use crate::error::Error;
+use crate::words::printable;
 
 /// What is wrong with a file's content, before the file has a name.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,8 +42,7 @@ impl Fault {
 /// A user's text as a message quotes it: short, on one line, and harmless to a terminal.
 pub(crate) fn excerpt(text: &str) -> String {
     const MOST_CHARS: usize = 40;
-    let printable = |c: char| if c.is_control() { ' ' } else { c };
-    let head: String = text.chars().take(MOST_CHARS).map(printable).collect();
+    let head = printable(&text.chars().take(MOST_CHARS).collect::<String>());
     let rest = if text.chars().nth(MOST_CHARS).is_some() { "…" } else { "" };
     format!("`{head}{rest}`")
 }

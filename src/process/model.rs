@@ -113,6 +113,13 @@ pub(crate) struct Nominal {
     pub cost_us: f64,
 }
 
+impl Nominal {
+    /// The value that the process chose for a key, if it chose one.
+    pub(crate) fn chosen(&self, slot: Slot) -> Option<f64> {
+        self.derived.iter().find(|(derived, _)| *derived == slot).map(|&(_, value)| value)
+    }
+}
+
 /// A nominal value that gets a column in a sweep's table, and a curve if the sweep moves it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Indicator {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::figure::Figure;
+use crate::words::printable;
 
 /// The terminal shows this many rows of a table.
 const TERMINAL_ROWS: usize = 30;
@@ -107,13 +108,6 @@ impl Table {
             })
             .collect()
     }
-}
-
-/// Text without the control characters that would drive a terminal, or that XML forbids.
-pub(super) fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
-        .collect()
 }
 
 impl fmt::Display for Table {

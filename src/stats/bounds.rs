@@ -7,6 +7,7 @@ use statrs::function::beta::beta_reg;
 use super::{normal_cdf, normal_density, normal_quantile};
 use crate::numeric::linspace;
 use crate::numeric::roots::{bisect, largest_count, root_between};
+use crate::words::percent;
 
 /// How sure a bound is, and how much of the population it takes in.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,6 +41,15 @@ impl Assurance {
     pub(crate) fn wilks_minimum(self, sides: Sides) -> u64 {
         let cut = sides as u64;
         1 + largest_count(1 << 24, |count| count < cut || !self.holds(count, cut))
+    }
+
+    /// Says how many `things` it takes, starting at "Wilks bound".
+    pub(crate) fn wilks_minimum_in_words(self, things: &str) -> String {
+        let [two, one] = [Sides::Two, Sides::One].map(|sides| self.wilks_minimum(sides));
+        let (coverage, confidence) = (percent(self.coverage), percent(self.confidence));
+        format!(
+            "Wilks bound on {coverage} of parts at {confidence} confidence takes {two} {things}, or {one} for one side"
+        )
     }
 
     /// Whether what is left, with `cut` of the `count + 1` gaps taken off, covers enough.

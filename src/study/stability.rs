@@ -55,36 +55,32 @@ pub(crate) struct Lobes {
 
 impl Lobes {
     pub(crate) fn prepare(config: &Config) -> Result<Self> {
-        let case = Case::prepare(&config.with_open_keys_filled())?;
+        let mut filled = config.with_open_keys_filled();
+        let case = Case::prepare(&filled)?;
         let described = case.model.nominal();
         if described.stability_axes.is_empty() {
             return Err(config.error("only turning or boring on a flexible lathe can chatter; this config has no [machine] or [bar] to vibrate"));
         }
         let axes = axes(config, &described.stability_axes)?;
-        let mut settled = config.with_open_keys_filled();
         let mut configured = Vec::new();
         for axis in &axes {
             if let Some(caution) = case.model.cautions(&[axis.slot]).pop() {
                 return Err(axis.error(format!("this axis needs force from a material: {caution}")));
             }
-            let derived = described
-                .derived
-                .iter()
-                .find(|(slot, _)| *slot == axis.slot)
-                .map(|&(_, value)| value);
-            let value = case.inputs().number(axis.slot).or(derived);
+
+            let value = case.inputs().number(axis.slot).or(described.chosen(axis.slot));
             let value = value.ok_or_else(|| {
                 axis.error(format!(
                     "give `{}` a value in the config too, to mark the cut on the chart",
                     axis.slot
                 ))
             })?;
-            settled.replace(axis.slot, crate::config::Setting::number(value), axis.place.clone());
+            filled.replace(axis.slot, crate::config::Setting::number(value), axis.place.clone());
             configured.push(value);
         }
         Ok(Self {
             warnings: config.unused_sweep().into_iter().collect(),
-            nominal: settled.nominal(),
+            nominal: filled.nominal(),
             case,
             axes,
             configured,

@@ -11,7 +11,6 @@ use super::classical::Classical;
 use super::ledger::Trials;
 use super::sweep::Sweep;
 use crate::error::Result;
-use crate::stats::bounds::{Assurance, Sides};
 use crate::stats::sample::{Exceedance, Statistics};
 use crate::words::{counted, percent};
 
@@ -303,8 +302,7 @@ impl CaseSummary {
 
     fn warnings(&self, trials: &Trials) -> Vec<String> {
         let (batch, mut warnings) = (trials.case.batch, Vec::new());
-        let (valid, Assurance { confidence, coverage }) =
-            (self.trials - self.failed_trials, batch.assurance);
+        let valid = self.trials - self.failed_trials;
         let nominally_steady =
             trials.case.model.nominal().chatter_margin.is_some_and(|margin| margin >= 1.0);
         if self.chatter_share > 0.0 && nominally_steady {
@@ -313,9 +311,7 @@ impl CaseSummary {
         if batch.latin {
             warnings.push("a Latin hypercube's trials are not independent, so the Student, Wilks, Irwin and Clopper–Pearson bounds are withheld".to_owned());
         } else if self.outputs[0].wilks.is_none() {
-            let [two, one] =
-                [Sides::Two, Sides::One].map(|sides| batch.assurance.wilks_minimum(sides));
-            warnings.push(format!("a Wilks bound on {} of parts at {} confidence takes {two} trials, or {one} for one side", percent(coverage), percent(confidence)));
+            warnings.push(format!("a {}", batch.assurance.wilks_minimum_in_words("trials")));
         }
         let undefined: Vec<_> = self
             .outputs

@@ -8,7 +8,7 @@ use super::layout::{Area, LINE, Layout, SAMPLE, TEXT, device, text_width};
 use super::scale::shortened;
 use super::{Drawn, FONT, ZOOM, colour};
 use crate::figure::{Chart, Frame, Ink, Layer, Point, Shape};
-use crate::report::page::printable;
+use crate::words::printable;
 
 const GRID: RGBColor = RGBColor(233, 236, 240);
 const STROKE: f64 = 1.5;

@@ -54,7 +54,7 @@ fn svg(figure: &Figure, layout: &Layout) -> Drawn<String> {
     );
 
     let title =
-        askama::filters::escape(super::page::printable(&figure.title), askama::filters::Html)
+        askama::filters::escape(crate::words::printable(&figure.title), askama::filters::Html)
             .map_err(|error| error.to_string())?;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{}\" height=\"{}\" \

@@ -122,10 +122,3 @@ impl Fit {
         self.model.predict(alternatives, simulated.median_um, self.reading_variance + excess)
     }
 }
-
-/// Settings under which a property test tries the same cases on every run.
-#[cfg(test)]
-fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}

@@ -118,8 +118,7 @@ impl Reference {
         let nominal = case.model.nominal();
         let number = |key: &str| {
             let slot = config.slot(key)?;
-            let derived = nominal.derived.iter().find(|(derived, _)| *derived == slot);
-            derived.map(|&(_, value)| value).or_else(|| case.inputs().number(slot))
+            nominal.chosen(slot).or_else(|| case.inputs().number(slot))
         };
         let Some(cutoff_mm) = number("measurement.cutoff_mm") else {
             return Err(config.error(format!(

@@ -24,7 +24,7 @@ use crate::formats::profile::Hints;
 use crate::metrology::Parameter;
 use crate::stats::bounds::{Assurance, Sides};
 use crate::stats::sample::{Statistics, irwin_outliers};
-use crate::words::{listed, percent};
+use crate::words::listed;
 
 /// Only this many profiles get plots of their own, which bounds a report's size.
 pub(crate) const MOST_PLOTTED: usize = 12;
@@ -183,11 +183,8 @@ impl Inspection {
         if self.profiles.iter().any(|specimen| basis(specimen) != basis(&self.profiles[0])) {
             warnings.push("the statistics mix profiles of different standards or cut-offs; --standard and --cutoff-mm make them alike".to_owned());
         }
-        let [two, one] = [Sides::Two, Sides::One].map(|sides| assurance.wilks_minimum(sides));
-        if (self.profiles.len() as u64) < two {
-            let (coverage, confidence) =
-                (percent(assurance.coverage), percent(assurance.confidence));
-            notes.push(format!("A Wilks bound on {coverage} of parts at {confidence} confidence takes {two} profiles, or {one} for one side."));
+        if (self.profiles.len() as u64) < assurance.wilks_minimum(Sides::Two) {
+            notes.push(format!("A {}.", assurance.wilks_minimum_in_words("profiles")));
         }
     }
 }

@@ -161,11 +161,7 @@ impl<'a> Judge<'a> {
         let less_risk = |good: f64| (good - tally.measured_risk()).max(0.0);
         let (machining_time, machining_time_unit) = nominal.duration.unwrap_or((f64::NAN, ""));
         let value = |slot| {
-            let derived = nominal
-                .derived
-                .iter()
-                .find(|(derived, _)| *derived == slot)
-                .map(|&(_, value)| value.into());
+            let derived = nominal.chosen(slot).map(Value::from);
             config
                 .entry(slot)
                 .map(|entry| entry.setting.to_json())

@@ -105,7 +105,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::study::calibration::seeded_cases(256))]
+        #![proptest_config(crate::numeric::seeded(256))]
 
         #[test]
         fn quantiles_invert_the_probability_over_a_limit(

@@ -298,7 +298,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::study::calibration::seeded_cases(64))]
+        #![proptest_config(crate::numeric::seeded(64))]
 
         /// The expected value is the Matérn-3/2 formula itself.
         #[test]

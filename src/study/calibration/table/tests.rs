@@ -134,7 +134,7 @@ fn a_fault_names_its_row_and_its_cause() {
 }
 
 proptest! {
-    #![proptest_config(crate::study::calibration::seeded_cases(256))]
+    #![proptest_config(crate::numeric::seeded(256))]
 
     #[test]
     fn any_text_gives_positive_readings_or_a_message(
