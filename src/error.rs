@@ -46,6 +46,14 @@ pub enum Error {
     /// The input was valid, but the work could not be finished.
     #[error("{0}")]
     Failed(String),
+
+    /// A [`Monitor`](crate::Monitor) stopped the work.
+    #[error("stopped before the end{advice}")]
+    #[non_exhaustive]
+    Cancelled {
+        /// How to go on from what was kept; empty if nothing was.
+        advice: String,
+    },
 }
 
 impl Error {

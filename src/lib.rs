@@ -1,22 +1,10 @@
 //! Predicts the roughness of machined surfaces, with error bands that hold.
 //!
-//! Load a [`Config`] and [`run`] it, or evaluate a [`Profile`] as an instrument would.
-//!
-//! ```
-//! let mut config = profilogram::Config::parse(
-//!     "cut.feed_mm = 0.2
-//!      tool.nose_radius_mm = { normal = { mean = 0.8, sd = 0.02 } }",
-//! )?;
-//! config.set("batch.trials", "200")?;
-//! let summary = profilogram::run(&config)?;
-//! let ra = summary.cases()[0].output("Ra").unwrap();
-//!
-//! // The textbook's 0.0321·s²/r gives 1.605 µm.
-//! let [low, high] = ra.wilks.unwrap();
-//! assert!(low < 1.605 && 1.605 < high);
-//! # Ok::<(), profilogram::Error>(())
-//! ```
+#![doc = include_str!("../docs/library.md")]
 
+mod api;
+mod batch;
+mod calibration;
 mod cli;
 mod config;
 mod error;
@@ -33,18 +21,17 @@ mod store;
 mod study;
 mod words;
 
+pub use api::*;
+pub use batch::shard::Shard;
+pub use calibration::{Calibration, Estimate};
 pub use config::Config;
 pub use error::{ConfigError, Error, Result};
+pub use formats::Input;
 pub use metrology::{Evaluation, Profile, Settings, Standard};
+pub use process::HeightMap;
 pub use stats::sample::{Exceedance, Statistics};
+pub use study::inspection::Rule;
 pub use study::summary::{CaseSummary, Summary};
-
-/// Runs a config's batch, or every case of its sweep, on the current rayon pool.
-///
-/// It writes no files, and keeps about 80 bytes a trial in memory until it returns.
-pub fn run(config: &Config) -> Result<Summary> {
-    study::sweep::Sweep::prepare(config)?.summarise_in_memory()
-}
 
 /// For this package's own binary and benchmarks. It is no part of the API, and may change.
 #[doc(hidden)]

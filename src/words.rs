@@ -60,6 +60,14 @@ pub(crate) fn printable(text: &str) -> String {
         .collect()
 }
 
+/// Text as one word of a POSIX shell, which stays text whatever it holds.
+pub(crate) fn shell_word(text: impl AsRef<std::path::Path>) -> String {
+    let text = text.as_ref().to_string_lossy();
+    let is_plain =
+        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./,:".contains(c));
+    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
 /// "1 trial", "2 trials".
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -110,6 +118,19 @@ mod tests {
             ["0 %", "0.037 %", "95 %", "99.996 %", "100 %"]
         );
         assert_eq!(interval([0.41251, 0.41254]), "0.41251 to 0.41254");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_shell_reads_each_word_back_as_it_was() {
+        for text in ["plain/path.toml", "", "it's $(true) `x` \"y\" *;\n#\\ é"] {
+            let echoed = std::process::Command::new("sh")
+                .arg("-c")
+                .arg(format!("printf %s {}", shell_word(text)))
+                .output()
+                .unwrap();
+            assert_eq!(String::from_utf8(echoed.stdout).unwrap(), text);
+        }
     }
 
     #[test]

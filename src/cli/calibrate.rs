@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::console::{self, Progress, shell_word};
-use super::flags::{ConfigFlags, OutputFlags, json};
-use crate::config::Config;
-use crate::error::Result;
-use crate::report::pages::calibration::fit;
-use crate::study::calibration::{Calibration, CutTable, Mapping, Readings, calibrate, key_names};
+use super::console;
+use super::flags::{ConfigFlags, OutputFlags};
+use crate::words::shell_word;
+use crate::{CalibrateOptions, Calibration, Result, calibrate};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -30,11 +28,11 @@ pub(super) struct Args {
 #[derive(Debug, clap::Args)]
 pub(super) struct TableFlags {
     /// A table of cuts, as CSV or xlsx; its columns override the config row by row
-    table: PathBuf,
+    pub table: PathBuf,
 
     /// Say what a column holds, as in feed_mm=Vorschub, Ra_um=#7, cut=Run or ignore=Rz; may be repeated
     #[arg(long, value_name = "NAME=HEADER", value_parser = name_and_header)]
-    column: Vec<(String, String)>,
+    pub column: Vec<(String, String)>,
 }
 
 fn name_and_header(text: &str) -> Result<(String, String), &'static str> {
@@ -43,36 +41,14 @@ fn name_and_header(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), header.trim().to_owned()))
 }
 
-impl TableFlags {
-    pub(super) fn read(
-        self,
-        config: &Config,
-        mapping: Mapping,
-        readings: Readings,
-    ) -> Result<CutTable> {
-        CutTable::read(
-            &self.table,
-            &Mapping { columns: self.column, ..mapping },
-            &key_names(config),
-            readings,
-        )
-    }
-}
-
-pub(super) fn run(args: Args) -> Result<Exit> {
-    let (config, show) = (args.config.load()?, args.output.show);
-    let mapping = Mapping { factors: args.factor, ..Mapping::default() };
-    let table = args.table.read(&config, mapping, Readings::Required)?;
-    let progress = Progress::new(table.entries.len() as u64, "rows simulated", show.quiet);
-    let (calibration, assessment) = calibrate(&config, &table, &|done| progress.advance(done))?;
-    drop(progress);
-
-    let folder = args.output.folder(&config.name())?;
-    folder.write(Calibration::FILE_NAME, json(&calibration.stored())?)?;
-    folder.write("left_out.csv", fit::left_out_csv(&assessment))?;
-    show.deliver(&folder, &assessment, &fit::page(&config, &assessment))?;
-    if !show.quiet {
-        let file = shell_word(folder.file(Calibration::FILE_NAME));
+pub(super) fn run(Args { config, table, factor, output }: Args) -> Result<Exit> {
+    let config = config.load()?;
+    let (_, folder) = output.answer(|monitor| {
+        let options = CalibrateOptions { columns: table.column, factors: factor, monitor };
+        calibrate(&config, table.table, &options)
+    })?;
+    if !output.show.quiet {
+        let file = shell_word(folder.join(Calibration::FILE_NAME));
         console::tell(format_args!("To use it: --calibration {file}"));
     }
     Ok(Exit::Done)

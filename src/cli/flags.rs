@@ -2,17 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
-use super::console;
-use crate::config::{Config, keys};
-use crate::error::{Error, Result};
-use crate::report::Page;
-use crate::store::folder::{Folder, Reuse};
-use crate::store::journal::CONFIG;
-use crate::study::calibration::Calibration;
-
-pub(super) const SUMMARY: &str = "summary.json";
+use super::console::{self, ProgressLine};
+use crate::{Answer, Calibration, Config, Destination, Error, Monitor, Result};
 
 /// A config, and changes to it.
 #[derive(Debug, clap::Args)]
@@ -45,11 +36,9 @@ impl ConfigFlags {
             let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
             config.set(key, value)?;
         }
-        for (flag, key, value) in
-            [("--trials", &keys::TRIALS, &self.trials), ("--seed", &keys::SEED, &self.seed)]
-        {
+        for (name, value) in [("trials", &self.trials), ("seed", &self.seed)] {
             if let Some(value) = value {
-                config.set_by(&format!("{flag} {value}"), key.name, value)?;
+                config.set_by(&format!("--{name} {value}"), &format!("batch.{name}"), value)?;
             }
         }
         Ok(config)
@@ -88,23 +77,25 @@ pub(super) struct OutputFlags {
 }
 
 impl OutputFlags {
-    /// Opens `--out`, or else makes the next folder under `output/NAME/`.
-    ///
-    /// `--force` clears it, so the input should be known to be good by now.
-    pub(super) fn folder(&self, name: &str) -> Result<Folder> {
-        match &self.out {
-            Some(path) => {
-                Folder::open(path, if self.force { Reuse::Replace } else { Reuse::Refuse })
-            }
-            None => Folder::numbered(name),
-        }
+    pub(super) fn destination(&self) -> Destination {
+        Destination { path: self.out.clone(), force: self.force, no_report: self.show.no_report }
     }
 
-    /// As [`Self::folder`], with the resolved config stored in it.
-    pub(super) fn folder_for(&self, config: &Config) -> Result<Folder> {
-        self.spare(config)?;
-        let folder = self.folder(&config.name())?;
-        folder.write(CONFIG, config.to_toml()).map(|()| folder)
+    /// Asks a question under a progress bar, and then saves and prints its answer.
+    pub(super) fn answer<A: Answer>(
+        &self,
+        ask: impl FnOnce(Monitor) -> Result<A>,
+    ) -> Result<(A, PathBuf)> {
+        self.destination().check()?;
+        let progress = ProgressLine::new(self.show.quiet);
+        let answer = ask(progress.monitor())?;
+        drop(progress);
+        self.deliver(&answer).map(|folder| (answer, folder))
+    }
+
+    pub(super) fn deliver(&self, answer: &impl Answer) -> Result<PathBuf> {
+        let folder = answer.save(&self.destination())?;
+        self.show.print(answer, &folder).map(|()| folder)
     }
 
     /// Loads a calibration, unless `--force` would go on to remove it with the rest of its folder.
@@ -123,61 +114,18 @@ impl OutputFlags {
         }
         Ok(Some(calibration))
     }
-
-    /// Refuses to let the resolved config take the place of the user's own.
-    pub(super) fn spare(&self, config: &Config) -> Result<()> {
-        let Some(folder) = self
-            .out
-            .as_deref()
-            .map(Folder::at)
-            .filter(|folder| self.force && !folder.wrote(CONFIG))
-        else {
-            return Ok(());
-        };
-        match (folder.file(CONFIG).canonicalize(), std::fs::canonicalize(&config.file)) {
-            (Ok(resolved), Ok(own)) if resolved == own => Err(Error::Request(format!(
-                "--force would replace {} with its resolved form; rename it, or choose another --out",
-                config.file
-            ))),
-            _ => Ok(()),
-        }
-    }
-}
-
-pub(super) fn json(document: &impl Serialize) -> Result<String> {
-    serde_json::to_string_pretty(document)
-        .map(|text| text + "\n")
-        .map_err(|error| Error::Failed(format!("cannot write JSON: {error}")))
 }
 
 impl ShowFlags {
-    /// Writes the report and then `summary.json`, and prints the result and its warnings.
-    pub(super) fn deliver(
-        self,
-        folder: &Folder,
-        document: &impl Serialize,
-        page: &Page,
-    ) -> Result<()> {
-        let text = json(document)?;
-        self.write_report(folder, page)?;
-        // Last, so that a folder with a summary is complete.
-        folder.write(SUMMARY, &text)?;
-        self.print(folder, &text, page)
-    }
-
-    pub(super) fn write_report(self, folder: &Folder, page: &Page) -> Result<()> {
-        let files = if self.no_report { Vec::new() } else { page.files()? };
-        files.iter().try_for_each(|(name, bytes)| folder.write(name, bytes))
-    }
-
-    pub(super) fn print(self, folder: &Folder, json: &str, page: &Page) -> Result<()> {
-        console::warn(&page.warnings);
-        if self.json { console::print(json) } else { console::print(page) }?;
+    /// Prints an answer, its warnings and where it is saved.
+    pub(super) fn print(self, answer: &impl Answer, folder: &Path) -> Result<()> {
+        console::warn(answer.warnings());
+        console::print(if self.json { answer.to_json()? } else { answer.to_text() })?;
         match (self.quiet, self.no_report) {
             (true, _) => {}
-            (_, true) => console::tell(format_args!("\nResults: {}", folder.path().display())),
+            (_, true) => console::tell(format_args!("\nResults: {}", folder.display())),
             (_, false) => {
-                console::tell(format_args!("\nReport: {}", folder.file("report.html").display()))
+                console::tell(format_args!("\nReport: {}", folder.join("report.html").display()))
             }
         }
         Ok(())

@@ -9,7 +9,6 @@ mod measure;
 mod merge;
 mod optimize;
 mod predict;
-mod results;
 mod run;
 mod sensitivity;
 mod slurm;
@@ -19,8 +18,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::api;
 use crate::error::{Error, Result};
-use crate::numeric::lanes::{PATH, PATH_VARIABLE, paths};
 
 /// Predicts the roughness of machined surfaces, with error bands that hold.
 #[derive(Debug, Parser)]
@@ -85,13 +84,7 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(cli: Cli) -> Result<Exit> {
-    let wanted = std::env::var(PATH_VARIABLE).unwrap_or_default();
-    if !wanted.is_empty() && !wanted.eq_ignore_ascii_case(PATH.0) {
-        let known = crate::words::listed(paths().iter().map(|(name, _)| name), "or");
-        return Err(Error::Request(format!(
-            "{PATH_VARIABLE} must be {known} on this CPU, found {wanted:?}"
-        )));
-    }
+    api::check::vector_path()?;
     console::survive_file_size_limit();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into()).build();
     // The command itself runs in the pool, so that `--threads 1` is one thread.

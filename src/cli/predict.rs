@@ -4,11 +4,8 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::calibrate::TableFlags;
-use super::console::Progress;
 use super::flags::{ConfigFlags, OutputFlags};
-use crate::error::Result;
-use crate::report::pages::calibration::prediction;
-use crate::study::calibration::{Mapping, Readings, key_names, predict};
+use crate::{PredictOptions, Result, predict};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -26,20 +23,11 @@ pub(super) struct Args {
     output: OutputFlags,
 }
 
-pub(super) fn run(args: Args) -> Result<Exit> {
-    let (config, show) = (args.config.load()?, args.output.show);
-    let calibration = args.output.calibration(args.calibration.as_deref())?;
-    let wanted =
-        calibration.iter().flat_map(|calibration| calibration.further_factors(&key_names(&config)));
-    let mapping = Mapping { wanted: wanted.collect(), ..Mapping::default() };
-    let table = args.table.read(&config, mapping, Readings::Optional)?;
-    let progress = Progress::new(table.entries.len() as u64, "rows simulated", show.quiet);
-    let predictions =
-        predict(&config, &table, calibration.as_ref(), &|done| progress.advance(done))?;
-    drop(progress);
-
-    let folder = args.output.folder(&config.name())?;
-    folder.write("predictions.csv", prediction::csv(&predictions))?;
-    show.deliver(&folder, &predictions, &prediction::page(&config, &predictions))?;
+pub(super) fn run(Args { config, table, calibration, output }: Args) -> Result<Exit> {
+    let (config, calibration) = (config.load()?, output.calibration(calibration.as_deref())?);
+    output.answer(|monitor| {
+        let options = PredictOptions { calibration, columns: table.column, monitor };
+        predict(&config, table.table, &options)
+    })?;
     Ok(Exit::Done)
 }

@@ -1,18 +1,14 @@
 //! `run`: simulates a batch, a sweep, or one shard of either.
 
-use serde_json::json;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
-use super::console::{self, Progress, shell_word};
-use super::flags::{ConfigFlags, OutputFlags, json};
-use super::results::{ResultFlags, share_calibration};
-use crate::config::keys::PRECISION;
-use crate::error::{Error, Result};
-use crate::store::folder::{Folder, Reuse};
-use crate::store::journal::{CONFIG, Journal, Start};
-use crate::study::batch::{Shard, run_all, run_jobs};
-use crate::study::summary::Preamble;
-use crate::study::sweep::Sweep;
+use super::console::{self, ProgressLine};
+use super::flags::{ConfigFlags, OutputFlags, ShowFlags};
+use crate::words::shell_word;
+use crate::{Export, Result, Run, RunOptions, Shard, run_in, run_shard};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -34,71 +30,69 @@ pub(super) struct Args {
     shard: Option<Shard>,
 }
 
-pub(super) fn run(args: Args) -> Result<Exit> {
-    let config = args.config.load()?;
-    let mut sweep = Sweep::prepare(&config)?;
-    sweep.calibration = args.output.calibration(args.results.calibration.as_deref())?;
-    let results = args.results.check(&sweep)?;
-    if args.shard.is_some() {
-        check_shardable(&sweep)?;
-    }
-    args.output.spare(&config)?;
-    let folder = match &args.output.out {
-        Some(path) if args.resume || args.shard.is_some() => Folder::open(path, Reuse::Join)?,
-        _ => args.output.folder(&config.name())?,
-    };
-    let start = match (args.resume, args.output.force && args.shard.is_some()) {
-        (true, _) => Start::Resume,
-        (_, true) => Start::Over,
-        _ => Start::Fresh,
-    };
-    let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let journal = Journal::open(&folder, &config, shard, start)?;
-    share_calibration(&mut sweep, &folder, shard)?;
+/// What to make of the trials.
+#[derive(Debug, clap::Args)]
+pub(super) struct ResultFlags {
+    /// Exit with status 3 unless the trials show that every limit is met
+    #[arg(long)]
+    fail_on_limit: bool,
 
-    let (show, total) = (args.output.show, shard.jobs(&sweep).map(|job| job.count as u64).sum());
-    let progress = Progress::new(total, "trials", show.quiet).stopping_on_signal();
-    let resumable = |error| {
-        Error::Failed(format!(
-            "{error}\n  the finished trials are kept; to go on: {}",
-            command(&folder, args.shard, "--resume")
-        ))
-    };
-    if args.shard.is_none() {
-        let all = run_all(&sweep, &journal, &|done| progress.advance(done)).map_err(resumable)?;
+    /// Give the bands of a measured part, and judge the limits by them, with this file from `calibrate`
+    #[arg(long, value_name = "FILE")]
+    pub calibration: Option<PathBuf>,
+
+    /// Also write the median trial's profile as x3p or smd, its height map as areal X3P, or all trials as parquet
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', ignore_case = true, value_parser = export())]
+    export: Vec<Export>,
+}
+
+fn export() -> impl TypedValueParser<Value = Export> {
+    PossibleValuesParser::new(Export::ALL.map(Export::name)).try_map(|name| {
+        let found =
+            Export::ALL.into_iter().find(|export| export.name().eq_ignore_ascii_case(&name));
+        found.ok_or("no such format")
+    })
+}
+
+impl ResultFlags {
+    pub(super) fn options(&self) -> RunOptions {
+        let (exports, require_limit) = (self.export.clone(), self.fail_on_limit);
+        RunOptions { exports, require_limit, ..RunOptions::default() }
+    }
+
+    /// Prints a run that is saved, and gives its exit status.
+    pub(super) fn conclude(&self, run: &Run, show: ShowFlags) -> Result<Exit> {
+        run.folder().map(|folder| show.print(run, folder)).transpose()?;
+        Ok(if run.summary().cases().iter().all(|case| case.failed_trials() == case.trials()) {
+            Exit::Failed
+        } else if self.fail_on_limit && !run.meets_limits() {
+            Exit::LimitNotMet
+        } else {
+            Exit::Done
+        })
+    }
+}
+
+pub(super) fn run(Args { config, output, results, resume, shard }: Args) -> Result<Exit> {
+    let (config, destination) = (config.load()?, output.destination());
+    let calibration = output.calibration(results.calibration.as_deref())?;
+    let progress = ProgressLine::new(output.show.quiet).stopping_on_signal();
+    let options =
+        RunOptions { calibration, resume, monitor: progress.monitor(), ..results.options() };
+    let Some(shard) = shard else {
+        let run = run_in(&config, &destination, &options)?;
         drop(progress);
-        return results.conclude(&folder, &sweep, &all, show).map_err(resumable);
-    }
-    run_jobs(&sweep, shard.jobs(&sweep), &journal, &|done| progress.advance(done))
-        .map_err(resumable)?;
+        return results.conclude(&run, output.show);
+    };
+    let receipt = run_shard(&config, shard, &destination, &options)?;
     drop(progress);
-    let preamble = Preamble::new(sweep.warnings(), Vec::new());
-    let mut document = json!(preamble);
-    (document["shard"], document["trials"]) = (json!(shard), json!(total));
-    console::warn(&preamble.warnings);
-    let words = format!(
-        "Shard {shard} is done, with {total} trials. When all are: profilogram merge {}\n",
-        shell_word(folder.path())
-    );
-    console::print(if show.json { json(&document)? } else { words }).map(|()| Exit::Done)
-}
-
-pub(super) fn check_shardable(sweep: &Sweep) -> Result<()> {
-    match sweep.cases().any(|(_, case)| case.batch.precision.is_some()) {
-        true => Err(sweep.config.error(format!(
-            "`{}` needs all trials so far to know when to stop, so it cannot be run in shards",
-            PRECISION.name
-        ))),
-        false => Ok(()),
+    console::warn(receipt.warnings());
+    let (trials, folder) = (receipt.trials(), shell_word(receipt.folder()));
+    match output.show.json {
+        true => console::print_json(&receipt)?,
+        false => console::print(format_args!(
+            "Shard {shard} is done, with {trials} trials. When all are: profilogram merge {folder}\n"
+        ))?,
     }
-}
-
-/// The command that runs a folder's own config again.
-pub(super) fn command(folder: &Folder, shard: Option<Shard>, flag: &str) -> String {
-    let shard = shard.map(|shard| format!(" --shard {shard}")).unwrap_or_default();
-    format!(
-        "profilogram run {} --out {}{shard} {flag}",
-        shell_word(folder.file(CONFIG)),
-        shell_word(folder.path())
-    )
+    Ok(Exit::Done)
 }

@@ -1,16 +1,13 @@
 //! `slurm`: prints a script that runs a config as a job array, and then merges the shards.
 
-use std::collections::BTreeSet;
 use std::path::{self, PathBuf};
 
 use super::Exit;
-use super::console::{self, shell_word};
+use super::console;
 use super::flags::ConfigFlags;
-use crate::error::{Error, Result};
-use crate::store::folder::Folder;
-use crate::study::batch::Shard;
-use crate::study::calibration::Calibration;
-use crate::study::sweep::Sweep;
+use crate::api::check;
+use crate::words::shell_word;
+use crate::{Calibration, Error, Result, Shard};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -63,21 +60,8 @@ fn option_value(text: &str) -> Result<String, &'static str> {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let config = args.config.load()?;
-    let sweep = Sweep::prepare(&config)?;
-    super::run::check_shardable(&sweep)?;
-    console::warn(&sweep.warnings());
-    let busy: BTreeSet<u64> = Shard::deal(&sweep, args.tasks).map(|(number, _)| number).collect();
-    if (busy.len() as u64) < args.tasks {
-        console::warn(&[format!(
-            "the study is so small that only {} of the {} tasks have work",
-            busy.len(),
-            args.tasks
-        )]);
-    }
-    let out = match args.out {
-        Some(out) => out,
-        None => Folder::numbered(&config.name())?.path().to_owned(),
-    };
+    console::warn(&check::shards(&config, args.tasks)?);
+    let out = args.out.map_or_else(|| check::new_folder(&config), Ok)?;
     let absolute = |path: &PathBuf| {
         let path = path::absolute(path).map_err(Error::io("find", path))?;
         path.to_str().map(shell_word).ok_or_else(|| {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use self::source::Source;
 use crate::error::{ConfigError, Error, Place, Result};
 use crate::formats::text::{decode, read_limited};
-use crate::process::{Invalid, Key, PROCESSES, Process, Slot, Value};
+use crate::process::{Inputs, Invalid, Key, PROCESSES, Process, Slot, Value};
 use crate::stats::distribution::Distribution;
 
 /// The version of the config format that this release writes, and the newest that it reads.
@@ -244,6 +244,11 @@ impl Config {
     /// The given values, with each distribution at its median.
     pub(crate) fn nominal(&self) -> Vec<(Slot, Value)> {
         self.entries.iter().map(|entry| (entry.slot, entry.setting.nominal())).collect()
+    }
+
+    /// A key's nominal number, or its default.
+    pub(crate) fn number(&self, key: &'static Key) -> Result<f64> {
+        Inputs::new(&self.nominal(), &[]).need(key).map_err(|invalid| self.locate(invalid))
     }
 
     /// The file's name without its folder and suffix.

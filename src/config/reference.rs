@@ -7,7 +7,7 @@ use crate::process::{Fallback, Key, Kind, PROCESSES};
 use crate::words::plain;
 
 fn rows(page: &mut String, keys: impl Iterator<Item = &'static Key>) {
-    page.push_str("| Key | Takes | Without it | Meaning |\n|---|---|---|---|\n");
+    page.push_str("| Key | Label | Takes | Without it | Meaning |\n|---|---|---|---|---|\n");
     for key in keys {
         let fallback = match key.fallback {
             Fallback::Required => "needed".to_owned(),
@@ -25,8 +25,9 @@ fn rows(page: &mut String, keys: impl Iterator<Item = &'static Key>) {
         };
         let _ = writeln!(
             page,
-            "| `{}`{random} | {} | {fallback} | {}{rivals} |",
+            "| `{}`{random} | {} | {} | {fallback} | {}{rivals} |",
             key.row(0),
+            key.title(),
             key.kind,
             key.help
         );

@@ -1,25 +1,16 @@
 //! A delimited text file or an xlsx workbook, as rows of cells with their line numbers.
 
 use std::borrow::Cow;
-use std::path::Path;
 
 use super::archive::{Archive, is_zip};
 pub(crate) use super::delimited::Rows;
 use super::delimited::{SAMPLE_ROWS, Separator, TAB};
 use super::number::{DecimalMark, NotANumber};
 use super::{Fault, text, workbook};
-use crate::error::Result;
 
 /// Reads the sheets that hold anything: at least one, and for a text file exactly one.
 ///
 /// The limit holds for the file, and again for what it unpacks to.
-pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<Vec<Sheet<'static>>> {
-    let bytes = text::read_limited(path, limit_bytes)?;
-    let sheets = sheets(&bytes, limit_bytes).map_err(|fault| fault.in_file(path))?;
-    Ok(sheets.into_iter().map(Sheet::into_owned).collect())
-}
-
-/// As [`read`], for a file that is already in memory.
 pub(crate) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<Sheet<'_>>, Fault> {
     let mut sheets = if is_zip(bytes) {
         if !Archive::open(bytes, limit_bytes)?.contains("workbook.xml") {
@@ -84,10 +75,6 @@ impl<'a> Sheet<'a> {
         let sample = (0..SAMPLE_ROWS).map_while(|_| Some(rows.next_row()?.1.to_vec()));
         let mark = DecimalMark::of(sample.flatten());
         Self { name, text, separator, mark }
-    }
-
-    fn into_owned(self) -> Sheet<'static> {
-        Sheet { text: Cow::Owned(self.text.into_owned()), name: self.name, ..self }
     }
 
     pub(super) fn text(&self) -> &str {

@@ -1,9 +1,11 @@
 //! The files that users bring, and those that other software reads.
 
 mod archive;
+pub(crate) mod cuts;
 mod delimited;
 pub(crate) mod export;
 pub(crate) mod grid;
+mod input;
 pub(crate) mod number;
 pub(crate) mod profile;
 pub(crate) mod text;
@@ -11,6 +13,7 @@ mod workbook;
 
 use std::path::Path;
 
+pub use self::input::Input;
 use crate::error::Error;
 use crate::words::printable;
 

@@ -13,22 +13,23 @@ use crate::error::{Error, Result};
 /// Reads a whole file, and refuses one of more than `limit_bytes` without reading on.
 pub(crate) fn read_limited(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
     let unreadable = |error| Error::file(path, None, format!("cannot be read: {error}"));
-    let too_large = || {
-        let limit_mib = limit_bytes as f64 / f64::from(1 << 20);
-        Error::file(path, None, format!("is larger than the limit of {limit_mib} MiB"))
-    };
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     if size > limit_bytes {
-        return Err(too_large());
+        return Err(too_large(path, limit_bytes));
     }
     // A pipe or a device reports no size, so the read is bounded too.
     let mut bytes = Vec::with_capacity(size as usize);
     file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limit_bytes {
-        return Err(too_large());
+        return Err(too_large(path, limit_bytes));
     }
     Ok(bytes)
+}
+
+pub(super) fn too_large(path: &Path, limit_bytes: u64) -> Error {
+    let limit_mib = limit_bytes as f64 / f64::from(1 << 20);
+    Error::file(path, None, format!("is larger than the limit of {limit_mib} MiB"))
 }
 
 /// Decodes text by its byte-order mark, else as UTF-16, UTF-8 or the likeliest code page.

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::words::{listed, plain};
+use crate::words::{listed, plain, with_unit};
 
-/// Declares keys as statics, and lists them all under the first name.
+/// Declares keys as statics, and lists them all under the first name. A key's comment is its help.
 macro_rules! keys {
-    ($list:ident; $($name:ident = $key:expr;)*) => {
-        $(pub(crate) static $name: $crate::process::Key = $key;)*
+    ($list:ident; $($(#[doc = $help:literal])+ $name:ident = $key:expr;)*) => {
+        $(pub(crate) static $name: $crate::process::Key = $key.helped(concat!($($help),+));)*
         pub(crate) static $list: &[&$crate::process::Key] = &[$(&$name),*];
     };
 }
@@ -110,10 +110,36 @@ pub(crate) enum Fallback {
     ),
 }
 
+/// How names end, and their units. Of two endings that fit, the longer stands first.
+const UNITS: [(&str, &str); 20] = [
+    (".feed_mm", "mm/rev"),
+    ("_n_um", "N/µm"),
+    ("_n_mm2", "N/mm²"),
+    ("_n_m_rad", "N·m/rad"),
+    ("_kg_m3", "kg/m³"),
+    ("_m_min", "m/min"),
+    ("_mm", "mm"),
+    ("_um", "µm"),
+    ("_deg", "°"),
+    ("_rpm", "rpm"),
+    ("_hz", "Hz"),
+    ("_gpa", "GPa"),
+    ("_mpa", "MPa"),
+    ("_kg", "kg"),
+    ("_g", "g"),
+    ("_n", "N"),
+    ("_ms", "ms"),
+    ("_min", "min"),
+    ("_percent", "%"),
+    ("_grade", "mm/s"),
+];
+
 #[derive(Debug)]
 pub(crate) struct Key {
     /// The table and the key, such as `cut.feed_mm`. The key ends in its unit.
     pub name: &'static str,
+    /// What people call it, without the unit.
+    pub label: &'static str,
     pub kind: Kind,
     pub help: &'static str,
     pub fallback: Fallback,
@@ -124,16 +150,21 @@ pub(crate) struct Key {
 }
 
 impl Key {
-    pub(crate) const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help, fallback: Fallback::Required, repeated: false, rivals: &[] }
+    pub(crate) const fn new(name: &'static str, label: &'static str, kind: Kind) -> Self {
+        let fallback = Fallback::Required;
+        Self { name, label, kind, help: "", fallback, repeated: false, rivals: &[] }
     }
 
-    pub(crate) const fn physical(name: &'static str, range: Range, help: &'static str) -> Self {
-        Self::new(name, Kind::Physical(range), help)
+    pub(crate) const fn physical(name: &'static str, label: &'static str, range: Range) -> Self {
+        Self::new(name, label, Kind::Physical(range))
     }
 
-    pub(crate) const fn number(name: &'static str, range: Range, help: &'static str) -> Self {
-        Self::new(name, Kind::Number(range), help)
+    pub(crate) const fn number(name: &'static str, label: &'static str, range: Range) -> Self {
+        Self::new(name, label, Kind::Number(range))
+    }
+
+    pub(crate) const fn helped(self, help: &'static str) -> Self {
+        Self { help: help.trim_ascii(), ..self }
     }
 
     pub(crate) const fn or(self, value: f64) -> Self {
@@ -165,6 +196,16 @@ impl Key {
         self.rivals.contains(&other.name) || other.rivals.contains(&self.name)
     }
 
+    /// The unit that its name ends in, as people write it; empty for none.
+    pub(crate) fn unit(&self) -> &'static str {
+        UNITS.iter().find(|(ending, _)| self.name.ends_with(ending)).map_or("", |&(_, unit)| unit)
+    }
+
+    /// Its label and unit, for an axis or a column: "Feed, mm/rev".
+    pub(crate) fn title(&self) -> String {
+        with_unit(self.label, self.unit())
+    }
+
     /// The table's name, and the key's own.
     pub(crate) fn parts(&self) -> (&'static str, &'static str) {
         self.name.rsplit_once('.').unwrap_or(("", self.name))
@@ -186,6 +227,16 @@ pub(crate) struct Slot {
 impl PartialEq for Slot {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.key, other.key) && self.row == other.row
+    }
+}
+
+impl Slot {
+    /// The key's title, with the row if there may be several.
+    pub(crate) fn title(self) -> String {
+        match self.key.repeated {
+            true => with_unit(&format!("{} {}", self.key.label, self.row + 1), self.key.unit()),
+            false => self.key.title(),
+        }
     }
 }
 

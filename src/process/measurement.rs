@@ -2,7 +2,7 @@
 
 use ndarray::ArrayViewMut1;
 
-use super::{Inputs, Invalid, Key, Kind, Nominal, Output, Range, keys};
+use super::{Inputs, Invalid, Key, Kind, Output, Range, Slot, keys};
 use crate::figure::{Axis, Chart, Figure, Ink, Shape, thinned};
 use crate::metrology::{Customary, Gauge, Layout, Parameter, Profile, Settings, Standard};
 use crate::words::plain;
@@ -14,15 +14,45 @@ const FROM_TABLE: &str = "the standard's table";
 
 keys! {
     KEYS;
-    STANDARD = Key::new("measurement.standard", Kind::Word(&Standard::NAMES), "The rules for the parameters.").or_word("iso4287");
-    CUTOFF = Key::number("measurement.cutoff_mm", Range::Within(0.008, 80.0), "The cut-off λc, or GOST's base length.").or_else(FROM_TABLE);
-    SECTIONS = Key::new("measurement.sections", Kind::Count(1, 1000), "Sections in the evaluation length.").or_count(5);
-    SHORT_CUTOFF = Key::number("measurement.short_cutoff_um", Range::Within(0.0, 1000.0), "The cut-off λs; 0 turns it off.").or_else(FROM_TABLE);
-    SPACING = Key::number("measurement.spacing_um", Range::Within(0.001, 1000.0), "The distance between samples.").or_else(FROM_TABLE);
-    STYLUS = Key::number("measurement.stylus_radius_um", Range::Within(0.0, 2000.0), "The radius of the stylus tip; 0 turns it off.").or_else(FROM_TABLE);
-    PARAMETERS = Key::new("measurement.parameters", Kind::Words(Parameter::NAMES), "Outputs beyond the usual ones.").or_else("none");
-    RMR_DEPTH = Key::number("measurement.rmr_depth_um", Range::Within(0.0, 1e4), "The depth below the highest peak at which Rmr is read.").or_else("half of Rt");
-    TP_DEPTH = Key::number("measurement.tp_depth_percent", Range::Within(0.0, 100.0), "The depth at which tp is read, as a share of Rmax.").or(50.0);
+
+    /// The rules for the parameters.
+    STANDARD = Key::new("measurement.standard", "Standard", Kind::Word(&Standard::NAMES))
+        .or_word("iso4287");
+    /// The cut-off λc, or GOST's base length.
+    CUTOFF = Key::number("measurement.cutoff_mm", "Cut-off λc", Range::Within(0.008, 80.0))
+        .or_else(FROM_TABLE);
+    /// Sections in the evaluation length.
+    SECTIONS = Key::new("measurement.sections", "Sections", Kind::Count(1, 1000)).or_count(5);
+    /// The cut-off λs; 0 turns it off.
+    SHORT_CUTOFF = Key::number(
+        "measurement.short_cutoff_um",
+        "Cut-off λs",
+        Range::Within(0.0, 1000.0),
+    ).or_else(FROM_TABLE);
+    /// The distance between samples.
+    SPACING = Key::number("measurement.spacing_um", "Sample spacing", Range::Within(0.001, 1000.0))
+        .or_else(FROM_TABLE);
+    /// The radius of the stylus tip; 0 turns it off.
+    STYLUS = Key::number(
+        "measurement.stylus_radius_um",
+        "Stylus radius",
+        Range::Within(0.0, 2000.0),
+    ).or_else(FROM_TABLE);
+    /// Outputs beyond the usual ones.
+    PARAMETERS = Key::new(
+        "measurement.parameters",
+        "Further parameters",
+        Kind::Words(Parameter::NAMES),
+    ).or_else("none");
+    /// The depth below the highest peak at which Rmr is read.
+    RMR_DEPTH = Key::number("measurement.rmr_depth_um", "Depth for Rmr", Range::Within(0.0, 1e4))
+        .or_else("half of Rt");
+    /// The depth at which tp is read, as a share of Rmax.
+    TP_DEPTH = Key::number(
+        "measurement.tp_depth_percent",
+        "Depth for tp",
+        Range::Within(0.0, 100.0),
+    ).or(50.0);
 }
 
 /// An instrument's settings, and the parameters that it is asked for.
@@ -76,54 +106,62 @@ impl Measurement {
         self.parameters.iter().map(|&parameter| parameter.into()).collect()
     }
 
-    /// Adds the settings, the cost and any doubts about them to a case's description.
-    pub(super) fn describe(&self, nominal: &mut Nominal) {
-        let (settings, layout) = (&self.settings, self.layout);
-        let (cutoff_mm, spacing_um, stylus_um) =
-            (settings.cutoff_mm, layout.spacing_um, self.stylus_radius_um);
-        let chosen = [
-            (&CUTOFF, cutoff_mm),
-            (&SHORT_CUTOFF, settings.short_cutoff_um),
-            (&SPACING, spacing_um),
-            (&STYLUS, stylus_um),
-        ];
-        nominal.derived.extend(chosen.map(|(key, value)| (key.into(), value)));
-        let stylus = if stylus_um > 0.0 {
-            format!("stylus {stylus_um} µm")
-        } else {
-            "no stylus".to_owned()
-        };
-        nominal.facts.push((
-            "Evaluation",
-            format!("{}, {stylus}, spacing {spacing_um} µm", settings.describe()),
-        ));
-        let block = serde_json::json!({
-            "standard": settings.standard.name(), "cutoff_mm": cutoff_mm, "sections": settings.sections,
-            "short_cutoff_um": settings.short_cutoff_um, "spacing_um": spacing_um, "stylus_radius_um": stylus_um,
-        });
-        nominal.blocks.insert("measurement".to_owned(), block);
-        let extra = (self.parameters.len() - Parameter::USUAL.len()).min(4) as f64;
-        nominal.cost_us +=
-            layout.points as f64 * (1e-3 + 5e-3 * extra + 5e-5 * stylus_um / spacing_um);
+    /// The lengths that it works with, whether they were given or not.
+    pub(super) fn chosen(&self) -> [(Slot, f64); 4] {
+        [
+            (&CUTOFF, self.settings.cutoff_mm),
+            (&SHORT_CUTOFF, self.settings.short_cutoff_um),
+            (&SPACING, self.layout.spacing_um),
+            (&STYLUS, self.stylus_radius_um),
+        ]
+        .map(|(key, value)| (key.into(), value))
+    }
 
+    pub(super) fn block(&self) -> serde_json::Value {
+        serde_json::json!({
+            "standard": self.settings.standard.name(),
+            "cutoff_mm": self.settings.cutoff_mm,
+            "sections": self.settings.sections,
+            "short_cutoff_um": self.settings.short_cutoff_um,
+            "spacing_um": self.layout.spacing_um,
+            "stylus_radius_um": self.stylus_radius_um,
+        })
+    }
+
+    pub(super) fn in_words(&self) -> String {
+        let stylus = match self.stylus_radius_um {
+            0.0 => "no stylus".to_owned(),
+            radius_um => format!("stylus {radius_um} µm"),
+        };
+        format!("{}, {stylus}, spacing {} µm", self.settings.describe(), self.layout.spacing_um)
+    }
+
+    pub(super) fn cost_us(&self) -> f64 {
+        let extra = (self.parameters.len() - Parameter::USUAL.len()).min(4) as f64;
+        let of_stylus = 5e-5 * self.stylus_radius_um / self.layout.spacing_um;
+        self.layout.points as f64 * (1e-3 + 5e-3 * extra + of_stylus)
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let (settings, spacing_um) = (&self.settings, self.layout.spacing_um);
+        let (cutoff_mm, mut warnings) = (settings.cutoff_mm, Vec::new());
         // The standard's own table goes as far as 0.13 mm on 0.25 mm.
         if self.period_mm > 0.521 * cutoff_mm {
-            nominal.warnings.push(format!(
+            warnings.push(format!(
                 "the marks are over half of `{}` apart, so part of them counts as waviness",
                 CUTOFF.name
             ));
         }
         if 1e3 * self.period_mm < 8.0 * spacing_um {
-            nominal
-                .warnings
-                .push(format!("a mark spans under 8 samples; make `{}` finer", SPACING.name));
+            warnings.push(format!("a mark spans under 8 samples; make `{}` finer", SPACING.name));
         }
         if settings.standard == Standard::Gost2789 && 6.0 * self.period_mm > cutoff_mm {
-            nominal.warnings.push(
+            warnings.push(
                 "GOST's Rz needs five peaks in a base length, and this one holds under six marks"
                     .to_owned(),
             );
         }
+        warnings
     }
 
     /// Evaluates the gauge's trace into the first columns of `row`, and returns how many they are.

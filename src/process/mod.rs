@@ -4,6 +4,7 @@
 //! [`Model`], and gets distributions, sweeps, bounds, shards and reports from the studies.
 
 mod ball_end;
+mod description;
 mod envelope;
 mod face_grinding;
 mod inputs;
@@ -15,9 +16,12 @@ mod turning;
 
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
+use description::blocks;
+pub(crate) use description::{Blocks, Description, Fact, Indicator};
 pub(crate) use inputs::{Inputs, Invalid, Value};
 pub(crate) use key::{Fallback, Key, Kind, Range, Slot, keys};
-pub(crate) use model::{Exhibit, HeightMap, Indicator, Model, Nominal, Output, Status, Trial};
+pub use model::HeightMap;
+pub(crate) use model::{Chatter, Exhibit, MachiningTime, Model, Output, Status, Trial, Workload};
 
 pub(crate) static PROCESSES: &[&Process] = &[
     &turning::TURNING,

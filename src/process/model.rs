@@ -1,20 +1,26 @@
 //! What a process offers to the studies that run it.
 
 use ndarray::{Array2, ArrayViewMut2};
-use serde_json::Map;
 
-use super::{Inputs, Invalid, Slot};
+use super::{Description, Inputs, Invalid, Slot};
 use crate::figure::Figure;
 use crate::metrology::{Parameter, Profile};
 use crate::numeric::seed::Seed;
 
 /// One case of a process, ready to run trials.
-pub(crate) trait Model: Send + Sync {
+pub(crate) trait Model: Description + Send + Sync {
     /// What each trial gives. The first is the headline, whose median picks the exhibit.
     fn outputs(&self) -> &[Output];
 
-    /// What is known without running a trial.
-    fn nominal(&self) -> &Nominal;
+    fn workload(&self) -> Workload;
+
+    /// Values that the process chose for keys that were left out.
+    fn chosen(&self) -> Vec<(Slot, f64)>;
+
+    /// What `optimize` makes least.
+    fn machining_time(&self) -> Option<MachiningTime> {
+        None
+    }
 
     /// Whether a trial's draws go together. It is cheap, and simulates nothing.
     fn check(&self, inputs: Inputs) -> Result<(), Invalid>;
@@ -27,15 +33,38 @@ pub(crate) trait Model: Send + Sync {
     /// Runs one trial again, and keeps what there is to see.
     fn exhibit(&self, trial: &Trial) -> Result<Exhibit, Invalid>;
 
-    /// The chatter margin at other inputs, for a model whose nominal cut has one.
-    fn chatter_margin(&self, _inputs: Inputs) -> Option<f64> {
+    /// `None` for a cut that cannot chatter.
+    fn chatter(&self) -> Option<&dyn Chatter> {
         None
     }
+}
 
-    /// Warnings for a study that varies these inputs.
-    fn cautions(&self, _varied: &[Slot]) -> Vec<String> {
-        Vec::new()
-    }
+/// A cut that can chatter. It does so where its margin is under 1.
+pub(crate) trait Chatter {
+    /// At the nominal inputs.
+    fn margin(&self) -> f64;
+
+    /// `None` for an impossible cut.
+    fn margin_at(&self, inputs: Inputs) -> Option<f64>;
+
+    /// The keys and ranges over which to chart the margin, unless the config says otherwise.
+    fn usual_axes(&self) -> Vec<(Slot, f64, f64)>;
+}
+
+/// What a batch needs to know to plan its trials.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Workload {
+    /// Whether trials differ even at the same inputs.
+    pub noisy: bool,
+    /// Roughly the microseconds that a trial takes, from a count of its work.
+    pub cost_us: f64,
+}
+
+/// How long the machining takes, in minutes or in the nearest unit that ranks cuts alike.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct MachiningTime {
+    pub value: f64,
+    pub unit: &'static str,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -85,50 +114,6 @@ impl From<Parameter> for Output {
     }
 }
 
-/// A case at its nominal inputs.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Nominal {
-    /// The process's own blocks in the case's JSON, such as `kinematic`.
-    pub blocks: Map<String, serde_json::Value>,
-    /// The same for people: a name, and a value with its unit.
-    pub facts: Vec<(&'static str, String)>,
-    pub indicators: Vec<Indicator>,
-    /// Values that the process chose for keys that were left out.
-    pub derived: Vec<(Slot, f64)>,
-    /// What the user should mend or mistrust.
-    pub warnings: Vec<String>,
-    /// What explains a result that might surprise.
-    pub notes: Vec<String>,
-    /// Which formula holds here, such as the cusp variant. Sweeps mark where it changes.
-    pub regime: Option<String>,
-    /// How long the machining takes, and in which unit. `optimize` makes it least.
-    pub duration: Option<(f64, &'static str)>,
-    /// Under 1 the cut chatters; `None` for a process that cannot.
-    pub chatter_margin: Option<f64>,
-    /// The keys and ranges over which to chart that margin, unless the config says otherwise.
-    pub stability_axes: Vec<(Slot, f64, f64)>,
-    /// Whether trials differ even at the same inputs.
-    pub noisy: bool,
-    /// Roughly the microseconds that a trial takes, from a count of its work.
-    pub cost_us: f64,
-}
-
-impl Nominal {
-    /// The value that the process chose for a key, if it chose one.
-    pub(crate) fn chosen(&self, slot: Slot) -> Option<f64> {
-        self.derived.iter().find(|(derived, _)| *derived == slot).map(|&(_, value)| value)
-    }
-}
-
-/// A nominal value that gets a column in a sweep's table, and a curve if the sweep moves it.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Indicator {
-    pub column: &'static str,
-    pub name: &'static str,
-    pub unit: &'static str,
-    pub value: f64,
-}
-
 /// What one trial looks like.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Exhibit {
@@ -138,11 +123,28 @@ pub(crate) struct Exhibit {
     pub figures: Vec<Figure>,
 }
 
-/// Heights on an even grid. NaN is off the surface.
+/// Heights on an even grid.
 #[derive(Debug, Clone)]
-pub(crate) struct HeightMap {
-    /// By y, then by x.
-    pub heights_um: Array2<f32>,
-    pub x_spacing_um: f64,
-    pub y_spacing_um: f64,
+pub struct HeightMap {
+    /// By y, then by x. NaN is off the surface.
+    pub(crate) heights_um: Array2<f32>,
+    pub(crate) x_spacing_um: f64,
+    pub(crate) y_spacing_um: f64,
+}
+
+impl HeightMap {
+    /// The number of rows, which lie along y, and of points in each.
+    pub fn shape(&self) -> [usize; 2] {
+        self.heights_um.dim().into()
+    }
+
+    /// The distance between rows, and between the points in each.
+    pub fn spacing_um(&self) -> [f64; 2] {
+        [self.y_spacing_um, self.x_spacing_um]
+    }
+
+    /// The heights, row after row. NaN is off the surface.
+    pub fn heights_um(&self) -> impl Iterator<Item = f32> {
+        self.heights_um.iter().copied()
+    }
 }

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayViewMut1};
 
 use super::measurement::Measurement;
-use super::{Exhibit, HeightMap, Inputs, Invalid, Nominal, Output};
+use super::{Exhibit, Fact, HeightMap, Inputs, Invalid, Output, Slot};
 use crate::figure::{Axis, Chart, Figure, Frame};
 use crate::mechanics::envelope::Pass;
 use crate::metrology::{Gauge, Layout, Parameter};
@@ -134,21 +134,38 @@ impl Traces {
         self.0.iter().map(|(_, measurement)| measurement.gauge()).collect()
     }
 
-    pub(super) fn describe(&self, nominal: &mut Nominal) {
+    fn measurements(&self) -> impl Iterator<Item = &Measurement> {
+        self.0.iter().map(|(_, measurement)| measurement)
+    }
+
+    /// Two traces each choose their own lengths, so no one value stands for a key.
+    pub(super) fn chosen(&self) -> Vec<(Slot, f64)> {
+        self.measurements().filter(|_| self.0.len() == 1).flat_map(Measurement::chosen).collect()
+    }
+
+    pub(super) fn blocks(&self) -> impl Iterator<Item = (&'static str, serde_json::Value)> {
+        let names = ["measurement", "measurement_along"];
+        names.into_iter().zip(self.measurements().map(Measurement::block))
+    }
+
+    pub(super) fn facts(&self) -> impl Iterator<Item = Fact> {
+        let first = if self.0.len() == 1 { "Evaluation" } else { "Evaluation across" };
+        [first, "Evaluation along"].into_iter().zip(self.measurements().map(Measurement::in_words))
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
         if let [(_, only)] = &self.0[..] {
-            return only.describe(nominal);
+            return only.warnings();
         }
-        let names =
-            [("measurement", "Evaluation across"), ("measurement_along", "Evaluation along")];
-        for ((direction, measurement), (block, fact)) in self.0.iter().zip(names) {
-            let mut own = Nominal::default();
-            measurement.describe(&mut own);
-            nominal.blocks.extend(own.blocks.into_values().map(|value| (block.to_owned(), value)));
-            nominal.facts.extend(own.facts.into_iter().map(|(_, value)| (fact, value)));
-            let placed = |warning| format!("{} the path, {warning}", direction.name());
-            nominal.warnings.extend(own.warnings.into_iter().map(placed));
-            nominal.cost_us += own.cost_us;
-        }
+        let placed = |(direction, measurement): &(Direction, Measurement)| {
+            let (name, warnings) = (direction.name(), measurement.warnings().into_iter());
+            warnings.map(move |warning| format!("{name} the path, {warning}"))
+        };
+        self.0.iter().flat_map(placed).collect()
+    }
+
+    pub(super) fn cost_us(&self) -> f64 {
+        self.measurements().map(Measurement::cost_us).sum()
     }
 
     /// Evaluates the surface into the first columns of `row`, and returns how many they are.

@@ -24,34 +24,62 @@ impl Html<'_> {
     }
 }
 
-impl Page {
+/// A result as one HTML page, and its plots on their own.
+#[derive(Debug, Clone)]
+pub struct Report {
+    html: String,
+    plots: Vec<Plot>,
+}
+
+/// One plot of a report.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Plot {
+    /// The stem of its files under `plots/`.
+    pub name: String,
+    /// What it shows.
+    pub title: String,
+    /// The drawing, which can stand inside a page or alone.
+    pub svg: String,
+    /// The same as a picture.
+    pub png: Vec<u8>,
+}
+
+impl Report {
+    /// The page, which needs no other file.
+    pub fn html(&self) -> &str {
+        &self.html
+    }
+
+    /// The plots, in the page's order.
+    pub fn plots(&self) -> &[Plot] {
+        &self.plots
+    }
+
     /// The names and bytes of the plots, and last of `report.html`.
-    pub(crate) fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+    pub(crate) fn files(&self) -> impl Iterator<Item = (String, &[u8])> {
+        let plots = self.plots.iter().flat_map(|Plot { name, svg, png, .. }| {
+            [(format!("plots/{name}.svg"), svg.as_bytes()), (format!("plots/{name}.png"), png)]
+        });
+        plots.chain([("report.html".to_owned(), self.html.as_bytes())])
+    }
+
+    pub(crate) fn of(page: &Page) -> Result<Self> {
         let draw = |figure| plot::draw(figure).map(|drawing| (figure, drawing));
-        let drawn = self.sections.par_iter().map(|section| {
+        let drawn = page.sections.par_iter().map(|section| {
             Ok((section, section.figures.par_iter().map(draw).collect::<Result<_>>()?))
         });
-        let html = Html { page: self, sections: drawn.collect::<Result<_>>()? };
+        let html = Html { page, sections: drawn.collect::<Result<_>>()? };
         let text = html
             .render()
             .map_err(|error| Error::Failed(format!("the report cannot be laid out: {error}")))?;
 
-        let mut files = Vec::new();
-        for (figure, Drawing { svg, png }) in
-            html.sections.into_iter().flat_map(|(_, drawings)| drawings)
-        {
-            let stem: String = figure
-                .name
-                .chars()
-                .take(100)
-                .map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' })
-                .collect();
-            files.extend([
-                (format!("plots/{stem}.svg"), svg.into_bytes()),
-                (format!("plots/{stem}.png"), png),
-            ]);
-        }
-        files.push(("report.html".to_owned(), text.into_bytes()));
-        Ok(files)
+        let plot = |(figure, Drawing { svg, png }): (&Figure, Drawing)| {
+            let harmless = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' };
+            let name = figure.name.chars().take(100).map(harmless).collect();
+            Plot { name, title: figure.title.clone(), svg, png }
+        };
+        let plots = html.sections.into_iter().flat_map(|(_, drawings)| drawings).map(plot);
+        Ok(Self { html: text, plots: plots.collect() })
     }
 }

@@ -5,4 +5,5 @@ mod page;
 pub(crate) mod pages;
 mod plot;
 
+pub use html::{Plot, Report};
 pub(crate) use page::{Page, Section, Table, Tone};

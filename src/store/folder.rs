@@ -1,12 +1,17 @@
 //! A folder of results, in which a file is either whole or absent.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 
+use crate::batch::shard::Shard;
 use crate::error::{Error, Result};
-use crate::study::batch::Shard;
 
+pub(super) const CHUNKS: &str = "chunks";
+pub(crate) const CONFIG: &str = "config.toml";
+/// Not `calibration.json`, which `calibrate` may have written to the same folder.
+pub(crate) const CALIBRATION: &str = "calibration-used.json";
+pub(crate) const SUMMARY: &str = "summary.json";
 /// Lists the files that the product wrote, so that `--force` can tell them from the user's.
 const MANIFEST: &str = ".profilogram-files";
 
@@ -52,34 +57,33 @@ impl Folder {
     }
 
     pub(crate) fn open(path: &Path, reuse: Reuse) -> Result<Self> {
+        Self::check(path, reuse)?;
+        fs::create_dir_all(path).map_err(Error::io("create", path))?;
+        let folder = Self::at(path);
+        if reuse == Reuse::Replace {
+            folder.clear()?;
+        }
+        Ok(folder)
+    }
+
+    /// Whether [`Self::open`] would take the folder. It changes nothing.
+    pub(crate) fn check(path: &Path, reuse: Reuse) -> Result<()> {
         if path.exists() && !path.is_dir() {
             return Err(Error::Request(format!(
                 "--out {} is a file, not a folder",
                 path.display()
             )));
         }
-        fs::create_dir_all(path).map_err(Error::io("create", path))?;
-        let folder = Self::at(path);
-        match reuse {
-            Reuse::Replace => folder.clear()?,
-            _ if entries(path)?.is_empty() => {}
-            Reuse::Join
-                if folder.file(MANIFEST).exists()
-                    || folder.file(super::journal::CHUNKS).exists() => {}
-            Reuse::Join => {
-                return Err(Error::Request(format!(
-                    "{} is not empty, and holds no results to go on with",
-                    path.display()
-                )));
+        let problem = match reuse {
+            Reuse::Replace => return Ok(()),
+            _ if entries(path)?.is_empty() => return Ok(()),
+            Reuse::Join if path.join(MANIFEST).exists() || path.join(CHUNKS).exists() => {
+                return Ok(());
             }
-            Reuse::Refuse => {
-                return Err(Error::Request(format!(
-                    "{} is not empty; give --force to replace the results in it",
-                    path.display()
-                )));
-            }
-        }
-        Ok(folder)
+            Reuse::Join => ", and holds no results to go on with",
+            Reuse::Refuse => "; give --force to replace the results in it",
+        };
+        Err(Error::Request(format!("{} is not empty{problem}", path.display())))
     }
 
     /// The same folder, for a shard that may write a file while others write it too.
@@ -95,12 +99,22 @@ impl Folder {
         self.path.join(name)
     }
 
+    pub(super) fn chunk_files(&self) -> Result<Vec<PathBuf>> {
+        let is_chunks = |path: &PathBuf| path.extension().is_some_and(|suffix| suffix == "chunks");
+        Ok(entries(&self.file(CHUNKS))?.into_iter().filter(is_chunks).collect())
+    }
+
+    pub(super) fn chunk_file(&self, shard: Shard) -> PathBuf {
+        self.file(CHUNKS).join(format!("shard-{}-of-{}.chunks", shard.number, shard.count))
+    }
+
     /// Removes the files that the product wrote here, and no others.
     fn clear(&self) -> Result<()> {
         // Held until all is removed, so that a run that is still going loses nothing.
-        let _locks = super::journal::lock_all(self)?;
+        let _locks =
+            self.chunk_files()?.iter().try_fold(None, |_, path| open_locked(path).map(Some))?;
         self.remove_all_but(&[])?;
-        super::journal::files(self)?
+        self.chunk_files()?
             .iter()
             .try_for_each(|path| fs::remove_file(path).map_err(Error::io("remove", path)))?;
         self.remove(MANIFEST)
@@ -171,7 +185,7 @@ impl Folder {
 }
 
 /// The paths in a folder in order of name; none if there is no such folder.
-pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let listed = fs::read_dir(folder)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
     let mut paths = match listed {
@@ -180,4 +194,22 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     };
     paths.sort();
     Ok(paths)
+}
+
+/// Opens a chunk file for this process alone. The lock ends with the process, however that ends.
+pub(super) fn open_locked(path: &Path) -> Result<File> {
+    let file = OpenOptions::new()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
+        .map_err(Error::io("open", path))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(Error::Request(format!("another run is writing {}", path.display())))
+        }
+        // Some cluster file systems have no locks. The checks on each chunk still show a clash.
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+    }
 }

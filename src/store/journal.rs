@@ -1,21 +1,19 @@
 //! Trials on disk. Each shard appends checked chunks to its own file as they finish.
 
 use std::collections::HashMap;
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::folder::{Folder, entries};
+use super::folder::{CHUNKS, CONFIG, Folder, open_locked};
 use super::record::{FRAME_BYTES, Header, Shape, encode_chunk, floats, read_frame};
+use crate::batch::chunk::{Chunk, Job};
+use crate::batch::ledger::{Ledger, lock};
+use crate::batch::shard::Shard;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::process::Status;
-use crate::study::batch::Shard;
-use crate::study::ledger::{Chunk, Job, Ledger, lock};
-
-pub(super) const CHUNKS: &str = "chunks";
-pub(crate) const CONFIG: &str = "config.toml";
 
 /// How a run treats the chunks that its shard has stored already.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,7 +38,7 @@ pub(crate) struct Journal {
     paths: Vec<PathBuf>,
     index: Mutex<HashMap<(usize, u64), Location>>,
     /// The first file, locked, and its length.
-    writer: Option<Mutex<(File, u64)>>,
+    writer: Mutex<Option<(File, u64)>>,
 }
 
 /// What reading a chunk file through showed.
@@ -83,39 +81,6 @@ impl Scan {
     }
 }
 
-/// The chunk files of a folder.
-pub(super) fn files(folder: &Folder) -> Result<Vec<PathBuf>> {
-    let is_chunks = |path: &PathBuf| path.extension().is_some_and(|suffix| suffix == "chunks");
-    Ok(entries(&folder.file(CHUNKS))?.into_iter().filter(is_chunks).collect())
-}
-
-pub(super) fn file_of(folder: &Folder, shard: Shard) -> PathBuf {
-    folder.file(CHUNKS).join(format!("shard-{}-of-{}.chunks", shard.number, shard.count))
-}
-
-/// Opens a chunk file for this process alone. The lock ends with the process, however that ends.
-fn open_locked(path: &Path) -> Result<File> {
-    let file = OpenOptions::new()
-        .read(true)
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path)
-        .map_err(Error::io("open", path))?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(Error::Request(format!("another run is writing {}", path.display())))
-        }
-        // Some cluster file systems have no locks. The checks on each chunk still show a clash.
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
-    }
-}
-
-/// Fails if any run is writing to the folder, and keeps the whole batch's file locked.
-pub(super) fn lock_all(folder: &Folder) -> Result<Option<File>> {
-    files(folder)?.iter().try_fold(None, |_, path| open_locked(path).map(Some))
-}
-
 impl Journal {
     /// Opens a shard's file for writing, and stores the config beside it.
     pub(crate) fn open(
@@ -124,7 +89,7 @@ impl Journal {
         shard: Shard,
         start: Start,
     ) -> Result<Self> {
-        let (header, path) = (Header::new(config, shard), file_of(folder, shard));
+        let (header, path) = (Header::new(config, shard), folder.chunk_file(shard));
         let refuse = |difference| {
             Error::Request(format!("{} holds another run: {difference}", folder.path().display()))
         };
@@ -155,9 +120,14 @@ impl Journal {
 
         folder.shared_by(shard).write(CONFIG, config.to_toml())?;
         let mut journal =
-            Self { writer: Some(Mutex::new((file, scan.sound_bytes))), ..Self::default() };
+            Self { writer: Mutex::new(Some((file, scan.sound_bytes))), ..Self::default() };
         journal.add(path, scan);
         Ok(journal)
+    }
+
+    /// Ends the writing, and with it the lock. The trials can still be read.
+    pub(crate) fn close(&self) {
+        lock(&self.writer).take();
     }
 
     /// Takes in the sound chunks of a file.
@@ -197,7 +167,7 @@ impl Journal {
 
 /// The first difference between a run and what other shards, or an earlier start, left there.
 fn check_against_folder(folder: &Folder, config: &Config, header: &Header) -> Result<(), String> {
-    let files = files(folder).unwrap_or_default();
+    let files = folder.chunk_files().unwrap_or_default();
     if files.is_empty() {
         return Ok(());
     }
@@ -230,7 +200,8 @@ impl Ledger for Journal {
 
     fn put(&self, job: Job, chunk: Chunk) -> Result<()> {
         let bytes = encode_chunk(job, &chunk);
-        let (file, length) = &mut *lock(self.writer.as_ref().ok_or_else(|| job.missing())?);
+        let mut writer = lock(&self.writer);
+        let (file, length) = writer.as_mut().ok_or_else(|| job.missing())?;
         // Seeking first lets a chunk overwrite one that a full disk tore.
         file.seek(SeekFrom::Start(*length))
             .and_then(|_| file.write_all(&bytes))

@@ -6,4 +6,5 @@ pub(crate) mod journal;
 pub(crate) mod parquet;
 mod record;
 pub(crate) mod shards;
+pub(crate) mod summary;
 pub(crate) mod tables;

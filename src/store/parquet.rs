@@ -11,8 +11,8 @@ use parquet::schema::types::Type;
 
 use super::folder::Folder;
 use super::tables::{Columns, status_text};
+use crate::batch::ledger::Trials;
 use crate::error::{Error, Result};
-use crate::study::ledger::Trials;
 
 const NAME: &str = "trials.parquet";
 const ROWS_PER_GROUP: usize = 250_000;

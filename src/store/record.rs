@@ -6,10 +6,10 @@ use indexmap::IndexMap;
 use ndarray::{Array2, ShapeBuilder};
 use serde::{Deserialize, Serialize};
 
+use crate::batch::chunk::{Chunk, Job};
+use crate::batch::shard::Shard;
 use crate::config::Config;
 use crate::process::Status;
-use crate::study::batch::Shard;
-use crate::study::ledger::{Chunk, Job};
 
 const MAGIC: &[u8] = b"profilogram chunks ";
 const FORMAT: u8 = b'1';

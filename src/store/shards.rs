@@ -5,13 +5,17 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::folder::Folder;
-use super::journal::{Journal, Scan, file_of, files};
+use super::folder::{CONFIG, Folder};
+use super::journal::{Journal, Scan};
 use super::record::Header;
+use crate::batch::ledger::{Ledger, Trials};
+use crate::batch::shard::Shard;
+use crate::batch::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::study::batch::Shard;
-use crate::study::ledger::{Ledger, Trials};
-use crate::study::sweep::Sweep;
+use crate::words::shell_word;
+
+/// Past this many faults, the rest are counted.
+const FAULTS_SHOWN: usize = 20;
 
 /// A shard or a file that stands in the way of a merge.
 #[derive(Debug)]
@@ -45,7 +49,8 @@ fn commonest<T: Ord>(values: impl Iterator<Item = T>) -> Option<T> {
 }
 
 pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
-    let scans: Vec<(PathBuf, Scan)> = files(folder)?
+    let scans: Vec<(PathBuf, Scan)> = folder
+        .chunk_files()?
         .into_par_iter()
         .map(|path| Scan::of(&path).map(|scan| (path, scan)))
         .collect::<Result<_>>()?;
@@ -72,7 +77,7 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
 
     let shard = |number| Shard { number, count };
     let proper: BTreeMap<PathBuf, u64> =
-        (1..=count).map(|number| (file_of(folder, shard(number)), number)).collect();
+        (1..=count).map(|number| (folder.chunk_file(shard(number)), number)).collect();
     let (mut journal, mut faults) = (Journal::default(), Vec::new());
     // Each shard that has a file, with whether that is damaged; `None` once it has a fault.
     let mut found: BTreeMap<u64, Option<bool>> = BTreeMap::new();
@@ -140,4 +145,47 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
         });
     }
     Ok(Gathered { journal, faults, engine })
+}
+
+/// Names the faults, and gives the commands that mend just those.
+pub(crate) fn explain(folder: &Folder, Gathered { faults, engine, .. }: &Gathered) -> Error {
+    let mut lines = vec![format!("the shards in {} are not complete", folder.path().display())];
+    lines.extend(faults.iter().take(FAULTS_SHOWN).map(|fault| fault.description.clone()));
+    lines.extend(
+        (faults.len() > FAULTS_SHOWN)
+            .then(|| format!("… and {} more", faults.len() - FAULTS_SHOWN)),
+    );
+    lines.push("to mend that, run:".to_owned());
+    let mut tasks = Vec::new();
+    for (index, fault) in faults.iter().enumerate() {
+        let remedy = match &fault.remedy {
+            Remedy::Remove(path) => format!("rm -- {}", shell_word(path)),
+            Remedy::Restart(shard) => rerun_command(folder, Some(*shard), "--force"),
+            Remedy::Resume(shard) => {
+                tasks.push(shard.number.to_string());
+                rerun_command(folder, Some(*shard), "--resume")
+            }
+        };
+        lines.extend((index < FAULTS_SHOWN).then(|| format!("  {remedy}")));
+    }
+    if tasks.len() == faults.len() {
+        lines.push(format!(
+            "or on Slurm, with the same script: sbatch --array={} SCRIPT",
+            tasks.join(",")
+        ));
+    }
+    if engine != env!("CARGO_PKG_VERSION") {
+        lines.push(format!("use version {engine} for that, which ran the other shards"));
+    }
+    Error::Request(lines.join("\n  "))
+}
+
+/// The command that runs a folder's own config again.
+pub(crate) fn rerun_command(folder: &Folder, shard: Option<Shard>, flag: &str) -> String {
+    let shard = shard.map(|shard| format!(" --shard {shard}")).unwrap_or_default();
+    format!(
+        "profilogram run {} --out {}{shard} {flag}",
+        shell_word(folder.file(CONFIG)),
+        shell_word(folder.path())
+    )
 }

@@ -1,4 +1,4 @@
-//! Results as CSV.
+//! The table of all trials.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -6,61 +6,23 @@ use std::io::Write;
 use rayon::prelude::*;
 
 use super::folder::Folder;
+use crate::batch::chunk::Job;
+use crate::batch::ledger::Trials;
 use crate::error::{Error, Result};
-use crate::metrology::Profile;
+use crate::formats::export::csv::cell;
 use crate::process::Status;
-use crate::study::ledger::{Job, Trials};
 
 pub(crate) const TRIALS: &str = "trials.csv";
 /// Chunks are formatted this many at a time, which bounds the memory.
 const CHUNKS_AT_ONCE: usize = 32;
 
-/// A cell that a spreadsheet reads as it stands: quoted if need be, and never a formula.
-fn cell(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
-        && text.parse::<f64>().is_err()
-        || text.starts_with(['\t', '\r']);
-    let text: Cow<str> = if is_formula { format!("'{text}").into() } else { text.into() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
-        format!("\"{}\"", text.replace('"', "\"\"")).into()
-    } else {
-        text
-    }
-}
-
-/// Rows of text as CSV.
-pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    rows.into_iter()
-        .map(|row| row.iter().map(|text| cell(text)).collect::<Vec<_>>().join(",") + "\n")
-        .collect()
-}
-
-/// A number in full, or an empty cell for none.
-pub(crate) fn number(value: impl Into<Option<f64>>) -> String {
-    value
-        .into()
-        .filter(|value| value.is_finite())
-        .map(|value| value.to_string())
-        .unwrap_or_default()
-}
-
-pub(crate) fn profile_csv(profile: &Profile) -> String {
-    let x_mm = |index: usize| (index as f64 * profile.spacing_um * 1e6).round() / 1e9;
-    let rows = profile
-        .heights_um
-        .iter()
-        .enumerate()
-        .map(|(index, &z)| format!("{},{}\n", x_mm(index), z as f32));
-    std::iter::once("x_mm,z_um\n".to_owned()).chain(rows).collect()
-}
-
 /// The columns of `trials.csv` after the status: all cases' drawn inputs, then their outputs.
-pub(super) struct Columns {
+pub(crate) struct Columns {
     pub names: Vec<String>,
 }
 
 impl Columns {
-    pub(super) fn of(all: &[Trials]) -> Self {
+    pub(crate) fn of(all: &[Trials]) -> Self {
         let drawn = all
             .iter()
             .flat_map(|trials| &trials.case.sampler.inputs)
@@ -73,7 +35,7 @@ impl Columns {
     }
 
     /// Where each column is in this case's chunks, if the case has it.
-    pub(super) fn sources(&self, trials: &Trials) -> Vec<Option<usize>> {
+    pub(crate) fn sources(&self, trials: &Trials) -> Vec<Option<usize>> {
         let outputs = trials.case.outputs().iter().map(|output| output.column());
         let own: Vec<String> = outputs
             .chain(trials.case.sampler.inputs.iter().map(|input| input.name.clone()))
@@ -82,7 +44,7 @@ impl Columns {
     }
 }
 
-pub(super) fn status_text(status: &Status) -> Cow<'static, str> {
+pub(crate) fn status_text(status: &Status) -> Cow<'static, str> {
     match (&status.failure, status.chatters) {
         (Some(reason), _) => format!("failed: {reason}").into(),
         (None, true) => "chatter".into(),
@@ -139,15 +101,4 @@ fn rows(trials: &Trials, job: Job, sources: &[Option<usize>]) -> Result<Vec<u8>>
         text.push(b'\n');
     }
     Ok(text)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn text_stays_text_in_a_spreadsheet() {
-        let row = ["=1+1", "-2.5", "@x", "a,\"b\"", " +SUM(A1)", "plain"].map(String::from);
-        assert_eq!(csv([row.to_vec()]), "'=1+1,-2.5,'@x,\"a,\"\"b\"\"\",' +SUM(A1),plain\n");
-    }
 }

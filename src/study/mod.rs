@@ -1,14 +1,10 @@
-//! Questions that take many trials or many files to answer.
+//! The questions: a file or a folder for each.
 
-pub(crate) mod batch;
-pub(crate) mod calibration;
-pub(crate) mod case;
-mod classical;
-mod draw;
+pub(crate) mod calibrate;
+pub(crate) mod document;
 pub(crate) mod inspection;
-pub(crate) mod ledger;
 pub(crate) mod optimize;
+pub(crate) mod predict;
 pub(crate) mod sensitivity;
 pub(crate) mod stability;
 pub(crate) mod summary;
-pub(crate) mod sweep;

@@ -5,10 +5,11 @@ use ndarray::{Array2, Axis, concatenate};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::batch::Progress;
-use super::case::Case;
-use super::ledger::{Chunk, Job};
-use super::summary::{Preamble, band_note};
+use super::document::Preamble;
+use super::summary::band_note;
+use crate::batch::Progress;
+use crate::batch::case::Case;
+use crate::batch::chunk::{Chunk, Job};
 use crate::config::{Config, keys};
 use crate::error::{Error, Result};
 use crate::numeric::seed::Seed;

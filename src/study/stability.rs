@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::case::Case;
-use super::summary::Preamble;
+use super::document::Preamble;
+use crate::batch::Progress;
+use crate::batch::case::Case;
 use crate::config::{Config, Dimension, Span};
 use crate::error::{Place, Result};
 use crate::process::{Inputs, Kind, Slot};
@@ -57,18 +58,17 @@ impl Lobes {
     pub(crate) fn prepare(config: &Config) -> Result<Self> {
         let mut filled = config.with_open_keys_filled();
         let case = Case::prepare(&filled)?;
-        let described = case.model.nominal();
-        if described.stability_axes.is_empty() {
+        let Some(chatter) = case.model.chatter() else {
             return Err(config.error("only turning or boring on a flexible lathe can chatter; this config has no [machine] or [bar] to vibrate"));
-        }
-        let axes = axes(config, &described.stability_axes)?;
+        };
+        let axes = axes(config, &chatter.usual_axes())?;
         let mut configured = Vec::new();
         for axis in &axes {
             if let Some(caution) = case.model.cautions(&[axis.slot]).pop() {
                 return Err(axis.error(format!("this axis needs force from a material: {caution}")));
             }
 
-            let value = case.inputs().number(axis.slot).or(described.chosen(axis.slot));
+            let value = case.inputs().number(axis.slot).or(case.chosen(axis.slot));
             let value = value.ok_or_else(|| {
                 axis.error(format!(
                     "give `{}` a value in the config too, to mark the cut on the chart",
@@ -87,7 +87,12 @@ impl Lobes {
         })
     }
 
-    pub(crate) fn run(&self) -> Stability {
+    /// The rows of the chart, which [`Self::run`] tells its progress of.
+    pub(crate) fn rows(&self) -> u64 {
+        1 + self.axes.get(1).map_or(0, |axis| axis.settings().len() as u64)
+    }
+
+    pub(crate) fn run(&self, progress: Progress) -> Result<Stability> {
         let numbers = |axis: &Dimension| {
             axis.settings().iter().filter_map(|setting| setting.nominal().as_number()).collect()
         };
@@ -96,7 +101,8 @@ impl Lobes {
             .iter()
             .map(|axis| Ticks { key: axis.slot.to_string(), values: numbers(axis) })
             .collect();
-        let row = |other: Option<f64>| -> Vec<f64> {
+        let row = |other: Option<f64>| -> Result<Vec<f64>> {
+            progress(1)?;
             let margin = |&first: &f64| {
                 let point: Vec<_> = self
                     .axes
@@ -106,14 +112,17 @@ impl Lobes {
                     .collect();
                 self.case
                     .model
-                    .chatter_margin(Inputs::new(&self.nominal, &point))
+                    .chatter()
+                    .and_then(|chatter| chatter.margin_at(Inputs::new(&self.nominal, &point)))
                     .unwrap_or(f64::NAN)
             };
-            ticks[0].values.par_iter().map(margin).collect()
+            Ok(ticks[0].values.par_iter().map(margin).collect())
         };
-        let configured_margin = row(None);
+        let configured_margin = row(None)?;
         let chatter_margin: Vec<Vec<f64>> = match ticks.get(1) {
-            Some(second) => second.values.par_iter().map(|&value| row(Some(value))).collect(),
+            Some(second) => {
+                second.values.par_iter().map(|&value| row(Some(value))).collect::<Result<_>>()?
+            }
             None => vec![configured_margin.clone()],
         };
         let spot = |first: f64, chatter_margin: f64| {
@@ -137,14 +146,13 @@ impl Lobes {
             format!("{impossible} points of the chart are impossible cuts, and are left blank")
         }));
         let notes = vec!["The chart is for the nominal inputs. Damping and cutting force are seldom known to 30 %, so keep a margin of 1.5 or more.".to_owned()];
-        let configured =
-            spot(self.configured[0], self.case.model.nominal().chatter_margin.unwrap_or(f64::NAN));
+        let configured = spot(self.configured[0], self.case.chatter_margin().unwrap_or(f64::NAN));
         let is_near = |(first, _): &(&f64, &f64)| (*first / self.configured[0] - 1.0).abs() <= 0.1;
         let least_margin_nearby = along
             .filter(is_near)
             .map(|(_, &margin)| margin)
             .fold(configured.chatter_margin, f64::min);
-        Stability {
+        Ok(Stability {
             preamble: Preamble::new(warnings, notes),
             configured,
             least_margin_nearby,
@@ -152,7 +160,7 @@ impl Lobes {
             axes: ticks,
             chatter_margin,
             configured_margin,
-        }
+        })
     }
 }
 

@@ -5,17 +5,18 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::calibration::Calibration;
-use super::case::Case;
-use super::classical::Classical;
-use super::ledger::Trials;
-use super::sweep::Sweep;
+use super::document::Preamble;
+use crate::batch::Progress;
+use crate::batch::case::Case;
+use crate::batch::classical::Classical;
+use crate::batch::ledger::{InMemory, Trials};
+use crate::batch::schedule::run_all;
+use crate::batch::statistics::{BatchStatistics, Failure};
+use crate::batch::sweep::Sweep;
+use crate::calibration::Calibration;
 use crate::error::Result;
 use crate::stats::sample::{Exceedance, Statistics};
 use crate::words::{counted, percent};
-
-/// The version of every JSON document that this release writes.
-pub(crate) const FORMAT: u32 = 1;
 
 /// Said with every result that rests on no measurement.
 pub(crate) const UNCALIBRATED: &str = "These bands hold the config's scatter and leave out model error; to add it, run `profilogram calibrate` on a few measured cuts.";
@@ -26,24 +27,6 @@ pub(crate) fn band_note(case: &Case, calibration: Option<&Calibration>) -> Strin
         (Some(calibration), Some(_)) => calibration.note(),
         (None, Some(_)) => UNCALIBRATED.to_owned(),
         (_, None) => "These bands hold the config's scatter and leave out model error; only roughness can be calibrated.".to_owned(),
-    }
-}
-
-/// Outputs are summarised side by side only while their values stay under this many.
-const VALUES_AT_ONCE: u64 = 20_000_000;
-
-/// What every JSON document starts with.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Preamble {
-    pub format: u32,
-    pub version: String,
-    pub warnings: Vec<String>,
-    pub notes: Vec<String>,
-}
-
-impl Preamble {
-    pub(crate) fn new(warnings: Vec<String>, notes: Vec<String>) -> Self {
-        Self { format: FORMAT, version: env!("CARGO_PKG_VERSION").to_owned(), warnings, notes }
     }
 }
 
@@ -98,12 +81,6 @@ pub(crate) struct Band {
     pub upper: Option<f64>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Failure {
-    pub trial: u64,
-    pub reason: String,
-}
-
 impl Summary {
     /// One case, or one for each point of the sweep. The last swept key changes fastest.
     pub fn cases(&self) -> &[CaseSummary] {
@@ -127,7 +104,21 @@ impl Summary {
             })
     }
 
-    pub(crate) fn of(sweep: &Sweep, all: &[Trials]) -> Result<Self> {
+    /// Runs every case, and keeps nothing but the statistics.
+    pub(crate) fn simulate(
+        sweep: &Sweep,
+        calibration: Option<&Calibration>,
+        progress: Progress,
+    ) -> Result<Self> {
+        Self::of(sweep, &run_all(sweep, &InMemory::default(), progress)?, calibration)
+    }
+
+    /// A calibration turns the simulated bands into those of a measured part.
+    pub(crate) fn of(
+        sweep: &Sweep,
+        all: &[Trials],
+        calibration: Option<&Calibration>,
+    ) -> Result<Self> {
         let largest = all.iter().map(|trials| trials.count).max().unwrap_or(1);
         let mut cases = vec![CaseSummary::default(); sweep.points.len()];
         // Large cases go one after the other, so that memory does not grow with the threads.
@@ -155,9 +146,8 @@ impl Summary {
             let failed = counted(cases.iter().map(|case| case.failed_trials).sum(), "trial");
             warnings.push(format!("{failed} failed, and the statistics leave them out; the first is trial {} of case {index}: {}", failure.trial, failure.reason));
         }
-        let mut notes =
-            sweep.gather(sweep.cases().map(|(_, case)| case.model.nominal().notes.clone()));
-        if let Some(calibration) = &sweep.calibration {
+        let mut notes = sweep.gather(sweep.cases().map(|(_, case)| case.model.notes()));
+        if let Some(calibration) = calibration {
             let prepared = cases
                 .par_iter_mut()
                 .zip(&sweep.points)
@@ -166,11 +156,11 @@ impl Summary {
                 prepared.map(|(summary, case)| summary.calibrate(calibration, case)).collect();
             warnings.extend(sweep.gather(doubts.into_iter()));
         }
-        notes.push(band_note(sweep.first(), sweep.calibration.as_ref()));
+        notes.push(band_note(sweep.first(), calibration));
         Ok(Self {
             preamble: Preamble::new(warnings, notes),
             process: sweep.config.process.name.to_owned(),
-            calibrated: sweep.calibration.is_some(),
+            calibrated: calibration.is_some(),
             cases,
         })
     }
@@ -207,55 +197,20 @@ impl CaseSummary {
         self.error.as_deref()
     }
 
-    pub(crate) fn of(trials: Trials) -> Result<Self> {
-        let (case, batch) = (trials.case, trials.case.batch);
-        let assurance = (!batch.latin).then_some(batch.assurance);
-        let describe = |index: usize| -> Result<_> {
-            let values = trials.column(index)?;
-            let limit = case.limits.iter().find(|(limited, _)| *limited == index);
-            let exceedance = limit
-                .map(|&(_, upper)| Exceedance::of(&values, upper, assurance.map(|a| a.confidence)));
-            Ok((Statistics::of(values, case.outputs()[index].unit, assurance), exceedance))
-        };
-        let mut summary = Self {
+    fn of(trials: Trials) -> Result<Self> {
+        let batch = BatchStatistics::of(trials)?;
+        Ok(Self {
             trials: trials.count,
-            blocks: case.model.nominal().blocks.clone(),
+            failed_trials: batch.failed_trials,
+            first_failure: batch.first_failure,
+            chatter_share: batch.chatter_share,
+            median_trial: batch.median_trial,
+            blocks: trials.case.model.blocks(),
+            classical: Classical::of(trials, |index| batch.outputs[index].mean)?,
+            outputs: batch.outputs,
+            limits: batch.limits,
             ..Self::default()
-        };
-        let indices: Vec<usize> = (0..case.outputs().len()).collect();
-        for group in indices.chunks((VALUES_AT_ONCE / trials.count.max(1)).max(1) as usize) {
-            let described: Vec<_> =
-                group.par_iter().map(|&index| describe(index)).collect::<Result<_>>()?;
-            for (&index, (statistics, exceedance)) in group.iter().zip(described) {
-                let name = case.outputs()[index].name;
-                summary.outputs.insert(name.to_owned(), statistics);
-                summary.limits.extend(exceedance.map(|exceedance| (name.to_owned(), exceedance)));
-            }
-        }
-        summary.count_statuses(trials)?;
-        summary.classical = Classical::of(trials, |index| summary.outputs[index].mean)?;
-        if let Some(median) = summary.outputs[0].median {
-            let distances =
-                trials.column(0)?.into_iter().map(|value| (f64::from(value) - median).abs());
-            summary.median_trial =
-                (0..).zip(distances).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(number, _)| number);
-        }
-        Ok(summary)
-    }
-
-    fn count_statuses(&mut self, trials: Trials) -> Result<()> {
-        let mut chattering = 0u64;
-        for job in trials.jobs() {
-            for (trial, status) in job.numbers().zip(trials.ledger.statuses(job)?) {
-                chattering += u64::from(status.chatters);
-                if let Some(reason) = status.failure {
-                    self.failed_trials += 1;
-                    self.first_failure.get_or_insert(Failure { trial, reason });
-                }
-            }
-        }
-        self.chatter_share = chattering as f64 / trials.count as f64;
-        Ok(())
+        })
     }
 
     /// Takes in a calibration's bands, judges the limits by them, and returns its warnings.
@@ -303,8 +258,7 @@ impl CaseSummary {
     fn warnings(&self, trials: &Trials) -> Vec<String> {
         let (batch, mut warnings) = (trials.case.batch, Vec::new());
         let valid = self.trials - self.failed_trials;
-        let nominally_steady =
-            trials.case.model.nominal().chatter_margin.is_some_and(|margin| margin >= 1.0);
+        let nominally_steady = trials.case.chatter_margin().is_some_and(|margin| margin >= 1.0);
         if self.chatter_share > 0.0 && nominally_steady {
             warnings.push("the nominal cut is steady, but some trials chatter".to_owned());
         }

@@ -6,6 +6,8 @@ mod calibrated;
 mod files;
 mod hannover;
 mod lathes;
+mod layers;
+mod library;
 mod optimize;
 mod resume;
 mod shards;

@@ -20,7 +20,7 @@ pub(crate) use unit::Unit;
 
 use super::archive::{Archive, is_zip};
 use super::grid::{self, Sheet};
-use super::{Fault, text};
+use super::{Fault, Input};
 use crate::error::Result;
 use crate::metrology::{Profile, Standard};
 
@@ -80,7 +80,7 @@ impl Profile {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let trace = read(path.as_ref(), &Hints::default())?;
+        let trace = read(&path.as_ref().into(), &Hints::default())?;
         match trace.warnings.first() {
             None => Ok(trace.profile),
             Some(warning) => {
@@ -91,9 +91,12 @@ impl Profile {
     }
 }
 
-pub(crate) fn read(path: &Path, hints: &Hints) -> Result<Trace> {
-    let bytes = text::read_limited(path, LIMIT_BYTES)?;
-    parse(&bytes, hints).map_err(|fault| fault.in_file(path))
+pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
+    if let Some(profile) = input.profile().cloned() {
+        let (stored, notes, warnings) = Default::default();
+        return Ok(Trace { profile, format: "heights", stored, notes, warnings });
+    }
+    parse(&input.read(LIMIT_BYTES)?, hints).map_err(|fault| fault.in_file(input.name()))
 }
 
 /// Chooses the format by the content, whatever the file is called.

@@ -1,6 +1,6 @@
 //! The forces that it takes to shear a layer off and slide it up the rake face.
 
-use super::keys::{FRICTION, MODEL, SHEAR_MODULUS, SHEAR_STRESS, THICKENING};
+use super::keys::{FRICTION, MODEL, SHEAR_MODELS, SHEAR_MODULUS, SHEAR_STRESS, THICKENING};
 use crate::process::{Inputs, Invalid};
 use crate::words::{figure, plain};
 
@@ -14,10 +14,9 @@ pub(super) enum ShearModel {
 
 impl ShearModel {
     pub(super) const ALL: [Self; 2] = [Self::Plane, Self::Modulus];
-    pub(super) const NAMES: [&str; 2] = ["shear_plane", "shear_modulus"];
 
     pub(super) fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
+        SHEAR_MODELS[self as usize]
     }
 }
 

@@ -38,7 +38,7 @@ impl BallEnd {
         exhibit.figures.push(figure);
         exhibit.figures.extend(slot_figures(&setup));
         exhibit.figures.extend([models_figure(&setup), load_figure(&setup)]);
-        exhibit.figures.extend(self.is_flexible.then(|| bending_figure(&surface)));
+        exhibit.figures.extend(setup.structure().is_some().then(|| bending_figure(&surface)));
         Ok(exhibit)
     }
 }

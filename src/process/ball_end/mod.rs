@@ -13,12 +13,13 @@ mod tests;
 
 use ndarray::ArrayViewMut2;
 
+use self::orbit::Orbit;
 use self::setup::Setup;
 use self::surface::Surface;
 use super::traces::{Direction, Traces};
 use super::{
-    Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Status, Trial, measurement,
-    one_by_one, templates,
+    Exhibit, Inputs, Invalid, MachiningTime, Model, Output, Process, Slot, Status, Trial, Workload,
+    measurement, one_by_one, templates,
 };
 use crate::metrology::Layout;
 
@@ -40,9 +41,12 @@ struct BallEnd {
     traces: Traces,
     /// Across the feed, and along it.
     layouts: [Layout; 2],
-    is_flexible: bool,
     outputs: Vec<Output>,
-    nominal: Nominal,
+    /// At the nominal inputs.
+    setup: Setup,
+    /// The most that the cutter bends there.
+    deflection_um: f64,
+    cost_us: f64,
 }
 
 impl BallEnd {
@@ -56,22 +60,13 @@ impl BallEnd {
         let traces = Traces::read(inputs, periods_mm)?;
         let layouts = [traces.layout(0), traces.layout(1)];
         let surface = Surface::new(&setup, layouts, None)?;
-        let mut nominal = description::describe(&setup, &surface.orbit);
-        traces.describe(&mut nominal);
-        nominal.cost_us += surface.cost_us;
-
-        let (mut outputs, is_flexible) = (traces.outputs(), inputs.has(&keys::OVERHANG));
-        let of_shank = [&keys::SHANK, &keys::MODULUS, &keys::DENSITY, &keys::DAMPING];
-        for key in of_shank.into_iter().filter(|&key| !is_flexible && inputs.has(key)) {
-            nominal.warnings.push(format!(
-                "`{}` has no effect without `{}`",
-                key.name,
-                keys::OVERHANG.name
-            ));
-        }
+        let is_flexible = inputs.has(&keys::OVERHANG);
+        let bending_us = if is_flexible { Orbit::bending_cost_us(setup.teeth) } else { 0.0 };
+        let cost_us = bending_us + traces.cost_us() + surface.cost_us;
+        let (deflection_um, mut outputs) = (surface.orbit.deflection_um(), traces.outputs());
         outputs.extend([SHEAR, FRICTION]);
         outputs.extend(is_flexible.then_some(DEFLECTION));
-        Ok(Box::new(Self { traces, layouts, is_flexible, outputs, nominal }))
+        Ok(Box::new(Self { traces, layouts, outputs, setup, deflection_um, cost_us }))
     }
 }
 
@@ -80,8 +75,17 @@ impl Model for BallEnd {
         &self.outputs
     }
 
-    fn nominal(&self) -> &Nominal {
-        &self.nominal
+    fn workload(&self) -> Workload {
+        // Each pass starts at a spindle angle of its own, so trials always differ.
+        Workload { noisy: true, cost_us: self.cost_us }
+    }
+
+    fn chosen(&self) -> Vec<(Slot, f64)> {
+        vec![((&keys::STEPOVER).into(), self.setup.stepping.step_um / 1e3)]
+    }
+
+    fn machining_time(&self) -> Option<MachiningTime> {
+        Some(description::machining_time(&self.setup))
     }
 
     fn check(&self, inputs: Inputs) -> Result<(), Invalid> {

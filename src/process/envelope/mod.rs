@@ -11,8 +11,8 @@ use serde_json::json;
 use self::section::Section;
 use super::traces::Traces;
 use super::{
-    Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Status, Trial, measurement,
-    one_by_one, templates,
+    Blocks, Description, Exhibit, Fact, Inputs, Invalid, MachiningTime, Model, Output, Process,
+    Slot, Status, Trial, Workload, blocks, measurement, one_by_one, templates,
 };
 use crate::words::figure;
 
@@ -32,7 +32,9 @@ const CUSP_HEIGHT: Output = Output {
 struct Envelope {
     traces: Traces,
     outputs: Vec<Output>,
-    nominal: Nominal,
+    /// At the nominal inputs.
+    sections: Vec<Section>,
+    cost_us: f64,
 }
 
 impl Envelope {
@@ -40,46 +42,54 @@ impl Envelope {
         let sections = Section::read_all(inputs, None)?;
         let periods_mm = sections.iter().map(|s| (s.keys.direction, s.stepping.step_um / 1e3));
         let traces = Traces::read(inputs, periods_mm)?;
-        let mut nominal = describe(&sections);
-        traces.describe(&mut nominal);
+        let mut cost_us = traces.cost_us();
         for (index, section) in sections.iter().enumerate() {
             let layout = traces.layout(index);
             // Every sample is cut once, and every pass is tried at each halving of the trace.
             let gaps = layout.points + section.pass_count(layout)? * layout.points.ilog2() as usize;
-            nominal.cost_us += 0.012 * gaps as f64;
+            cost_us += 0.012 * gaps as f64;
         }
         let mut outputs = traces.outputs();
         outputs.push(CUSP_HEIGHT);
-        Ok(Box::new(Self { traces, outputs, nominal }))
+        Ok(Box::new(Self { traces, outputs, sections, cost_us }))
     }
 }
 
-fn describe(sections: &[Section]) -> Nominal {
-    let noisy = sections.iter().any(|section| section.stepping.is_noisy());
-    let mut nominal = Nominal { noisy, ..Nominal::default() };
-    let heights = |sections: &[Section]| {
-        let exact_um: f64 = sections.iter().map(Section::ridge_um).sum();
-        let small_um: f64 = sections.iter().map(Section::small_step_ridge_um).sum();
-        (
-            json!({ "cusp_height_um": exact_um, "small_step_height_um": small_um }),
-            format!("{} µm; {} µm by the small-step formula", figure(exact_um), figure(small_um)),
-        )
-    };
-    let (mut kinematic, total) = heights(sections);
-    nominal.facts.push(("Cusp", total));
-    for section in sections {
-        let ((block, words), direction) = (heights(&[*section]), section.keys.direction);
-        kinematic[direction.name()] = block;
-        nominal.facts.extend((sections.len() > 1).then_some((direction.title(), words)));
-    }
-    nominal.blocks.insert("kinematic".to_owned(), kinematic);
+/// The ridges' summed height: exact, and by the small-step formula.
+fn ridges_um(sections: &[Section]) -> [f64; 2] {
+    [Section::ridge_um, Section::small_step_ridge_um].map(|ridge| sections.iter().map(ridge).sum())
+}
 
-    let per_cut: f64 = sections.iter().map(|section| section.stepping.step_um / 1e3).product();
-    nominal.duration = Some(match sections.len() {
-        1 => (100.0 / per_cut, "cuts per 100 mm"),
-        _ => (100.0 / per_cut, "cuts per cm²"),
-    });
-    nominal
+impl Description for Envelope {
+    fn blocks(&self) -> Blocks {
+        let block = |sections: &[Section]| {
+            let [exact_um, small_um] = ridges_um(sections);
+            json!({ "cusp_height_um": exact_um, "small_step_height_um": small_um })
+        };
+        let mut kinematic = block(&self.sections);
+        for section in &self.sections {
+            kinematic[section.keys.direction.name()] = block(&[*section]);
+        }
+        blocks([("kinematic", kinematic)].into_iter().chain(self.traces.blocks()))
+    }
+
+    fn facts(&self) -> Vec<Fact> {
+        let words = |sections: &[Section]| {
+            let [exact, small] = ridges_um(sections).map(figure);
+            format!("{exact} µm; {small} µm by the small-step formula")
+        };
+        let each = self.sections.iter().filter(|_| self.sections.len() > 1);
+        let each = each.map(|section| (section.keys.direction.title(), words(&[*section])));
+        [("Cusp", words(&self.sections))]
+            .into_iter()
+            .chain(each)
+            .chain(self.traces.facts())
+            .collect()
+    }
+
+    fn warnings(&self, _: Inputs) -> Vec<String> {
+        self.traces.warnings()
+    }
 }
 
 impl Model for Envelope {
@@ -87,8 +97,19 @@ impl Model for Envelope {
         &self.outputs
     }
 
-    fn nominal(&self) -> &Nominal {
-        &self.nominal
+    fn workload(&self) -> Workload {
+        let noisy = self.sections.iter().any(|section| section.stepping.is_noisy());
+        Workload { noisy, cost_us: self.cost_us }
+    }
+
+    fn chosen(&self) -> Vec<(Slot, f64)> {
+        self.traces.chosen()
+    }
+
+    fn machining_time(&self) -> Option<MachiningTime> {
+        let per_cut: f64 = self.sections.iter().map(|s| s.stepping.step_um / 1e3).product();
+        let unit = if self.sections.len() == 1 { "cuts per 100 mm" } else { "cuts per cm²" };
+        Some(MachiningTime { value: 100.0 / per_cut, unit })
     }
 
     fn check(&self, inputs: Inputs) -> Result<(), Invalid> {

@@ -15,12 +15,13 @@ use std::borrow::Cow;
 use ndarray::ArrayViewMut2;
 use serde_json::json;
 
-use self::face::{Face, Grid};
+use self::face::Grid;
 use self::form::Form;
 use self::ground::Ground;
 use self::setup::{Setup, Spin};
 use super::{
-    Exhibit, Inputs, Invalid, Model, Nominal, Output, Process, Status, Trial, one_by_one, templates,
+    Blocks, Description, Exhibit, Fact, Inputs, Invalid, Model, Output, Process, Slot, Status,
+    Trial, Workload, blocks, one_by_one, templates,
 };
 use crate::words::figure;
 
@@ -32,25 +33,37 @@ pub(super) static FACE_GRINDING: Process = Process {
 };
 
 struct FaceGrinding {
-    /// The nominal face, whose grid serves every trial with the same one.
-    face: Face,
+    setup: Setup,
+    /// Of the nominal face. It serves every trial with the same one.
     grid: Grid,
-    nominal: Nominal,
+    /// With what it takes to grind the whole face, if it was not given.
+    infeed_mm: f64,
+    stock_um: f64,
+    is_partial: bool,
+    points: usize,
 }
 
 impl FaceGrinding {
     fn prepare(inputs: Inputs) -> Result<Box<dyn Model>, Invalid> {
         let setup = Setup::read(inputs)?;
         let grid = Grid::of(&setup.face);
-        let mut nominal = describe(&setup, &Ground::new(&setup, &grid)?);
-        nominal.warnings.extend(keys::unused(inputs));
-        Ok(Box::new(Self { face: setup.face, grid, nominal }))
+        let Ground { added_infeed_mm, stock_um, is_partial, heights_um, .. } =
+            Ground::new(&setup, &grid)?;
+        let (infeed_mm, points) = (setup.machine.infeed_mm + added_infeed_mm, heights_um.len());
+        Ok(Box::new(Self { setup, grid, infeed_mm, stock_um, is_partial, points }))
+    }
+
+    fn travel_deg(&self) -> [f64; 2] {
+        self.setup.travel_rad.map(f64::to_degrees)
     }
 
     fn grid(&self, setup: &Setup) -> Cow<'_, Grid> {
         let face = &setup.face;
-        let mut grid =
-            if *face == self.face { Cow::Borrowed(&self.grid) } else { Cow::Owned(Grid::of(face)) };
+        let mut grid = if *face == self.setup.face {
+            Cow::Borrowed(&self.grid)
+        } else {
+            Cow::Owned(Grid::of(face))
+        };
         if let Some(crease) = setup.crease() {
             grid.to_mut().follow(face, crease);
         }
@@ -58,44 +71,50 @@ impl FaceGrinding {
     }
 }
 
-fn describe(setup: &Setup, ground: &Ground) -> Nominal {
-    let mut nominal = Nominal { cost_us: setup.cost_us(), ..Nominal::default() };
-    let [from_deg, to_deg] = setup.travel_rad.map(f64::to_degrees);
-    let infeed_mm = setup.machine.infeed_mm + ground.added_infeed_mm;
-    let lean_deg = setup.machine.lean_rad.to_degrees();
-    let block = json!({
-        "from_deg": from_deg, "to_deg": to_deg, "infeed_mm": infeed_mm, "lean_deg": lean_deg,
-        "stock_max_um": ground.stock_um, "whole_face_ground": !ground.is_partial,
-    });
-    nominal.blocks.insert("grinding".to_owned(), block);
-    let chosen = [(&keys::FROM, from_deg), (&keys::TO, to_deg), (&keys::INFEED, infeed_mm)];
-    nominal.derived.extend(chosen.map(|(key, value)| (key.into(), value)));
-    nominal.facts.extend([
-        (
-            "Drum's travel",
-            format!("from {}° to {}°, in {} steps", figure(from_deg), figure(to_deg), setup.steps),
-        ),
-        (
-            "Infeed",
-            format!(
-                "{} mm, which grinds off up to {} µm",
-                figure(infeed_mm),
-                figure(ground.stock_um)
-            ),
-        ),
-        ("Lean in the bushing", format!("{}°", figure(lean_deg))),
-        ("Grid", format!("{} points on the face", ground.heights_um.len())),
-    ]);
-    if matches!(setup.spin, Spin::Turns(turns) if turns.abs() > 3.0) {
-        nominal.notes.push(format!("Each turn of the part can leave a step in its face, which the grid resolves slowly: check the outputs with a higher `{}`.", keys::GRID_REFINEMENT.name));
+impl Description for FaceGrinding {
+    fn blocks(&self) -> Blocks {
+        let block = json!({
+            "from_deg": self.travel_deg()[0],
+            "to_deg": self.travel_deg()[1],
+            "infeed_mm": self.infeed_mm,
+            "lean_deg": self.setup.machine.lean_rad.to_degrees(),
+            "stock_max_um": self.stock_um,
+            "whole_face_ground": !self.is_partial,
+        });
+        blocks([("grinding", block)])
     }
-    if ground.is_partial {
-        nominal.warnings.push(format!(
-            "part of the face stays unground, and counts in the outputs; check `{}` and the path over the wheel",
+
+    fn facts(&self) -> Vec<Fact> {
+        let ([from, to], lean_deg) =
+            (self.travel_deg().map(figure), self.setup.machine.lean_rad.to_degrees());
+        let [infeed, stock] = [self.infeed_mm, self.stock_um].map(figure);
+        vec![
+            ("Drum's travel", format!("from {from}° to {to}°, in {} steps", self.setup.steps)),
+            ("Infeed", format!("{infeed} mm, which grinds off up to {stock} µm")),
+            ("Lean in the bushing", format!("{}°", figure(lean_deg))),
+            ("Grid", format!("{} points on the face", self.points)),
+        ]
+    }
+
+    fn warnings(&self, inputs: Inputs) -> Vec<String> {
+        let partial = format!(
+            "part of the face stays unground, and counts in the outputs; check `{}` and the path \
+             over the wheel",
             keys::INFEED.name
-        ));
+        );
+        self.is_partial.then_some(partial).into_iter().chain(keys::unused(inputs)).collect()
     }
-    nominal
+
+    fn notes(&self) -> Vec<String> {
+        let note = format!(
+            "Each turn of the part can leave a step in its face, which the grid resolves slowly: \
+             check the outputs with a higher `{}`.",
+            keys::GRID_REFINEMENT.name
+        );
+        Vec::from_iter(
+            matches!(self.setup.spin, Spin::Turns(turns) if turns.abs() > 3.0).then_some(note),
+        )
+    }
 }
 
 impl Model for FaceGrinding {
@@ -103,8 +122,15 @@ impl Model for FaceGrinding {
         &form::OUTPUTS
     }
 
-    fn nominal(&self) -> &Nominal {
-        &self.nominal
+    fn workload(&self) -> Workload {
+        Workload { noisy: false, cost_us: self.setup.cost_us() }
+    }
+
+    fn chosen(&self) -> Vec<(Slot, f64)> {
+        let [from_deg, to_deg] = self.travel_deg();
+        let chosen =
+            [(&keys::FROM, from_deg), (&keys::TO, to_deg), (&keys::INFEED, self.infeed_mm)];
+        chosen.map(|(key, value)| (key.into(), value)).to_vec()
     }
 
     fn check(&self, inputs: Inputs) -> Result<(), Invalid> {

@@ -38,15 +38,15 @@ impl Turning {
         });
 
         let (mut surface, layout) = (Surface::default(), gauge.layout());
-        surface.draw(&ready, layout);
+        surface.draw(setup, &ready.schedule, ready.noise, layout);
         let map = height_map(setup, &mut surface, layout, &at_angles)?;
         surface.place_passes(setup, 0.0, at_angles.iter().map(|revolution| revolution[0]));
         surface.cut(setup, 0, gauge.trace_mut())?;
         let (profile, profilogram) =
             self.measurement.exhibit(&mut gauge, "profile", "Profilogram", "Along the axis");
 
-        let mut figures = vec![profilogram, map_figure(&map, ready.course.chatters)];
-        if let (Some(plan), Some(lathe)) = (ready.course.plan, &setup.lathe) {
+        let mut figures = vec![profilogram, map_figure(&map, ready.schedule.chatters)];
+        if let (Some(plan), Some(lathe)) = (ready.schedule.plan, &setup.lathe) {
             let deflection_um = lathe.cutting.deflection_um(ready.structure.compliance_um_n) as f32;
             let u = surface.with_harmonics(
                 setup,

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use super::keys::*;
 use super::materials::Material;
-use super::setup::Setup;
 use crate::mechanics::beam::{Beam, CLAMPED};
 use crate::mechanics::force::{Cutting, Engagement};
+use crate::mechanics::outline::Outline;
 use crate::mechanics::stability::Loop;
 use crate::mechanics::stepper::Excitation;
 use crate::mechanics::structure::{Mode, Structure};
@@ -39,9 +39,14 @@ pub(super) struct Lathe {
 }
 
 impl Lathe {
-    pub(super) fn read(setup: &Setup, inputs: Inputs) -> Result<Self, Invalid> {
-        let (period_s, material) =
-            (setup.period_s()?, inputs.text(&MATERIAL).and_then(Material::named));
+    /// `diameter_mm` is the one that is cut.
+    pub(super) fn read(
+        inputs: Inputs,
+        outline: &Outline,
+        period_s: f64,
+        diameter_mm: Option<f64>,
+    ) -> Result<Self, Invalid> {
+        let material = inputs.text(&MATERIAL).and_then(Material::named);
         let imbalance_g_mm = imbalance_g_mm(inputs, period_s)?;
         let imbalance_rad_s = inputs.need(&IMBALANCE_ORDER)? * TAU / period_s;
         let excitation = Excitation {
@@ -56,12 +61,12 @@ impl Lathe {
         let frame = Frame {
             workpiece: if tapped.is_empty() { workpiece(inputs, material)? } else { None },
             tapped,
-            bar: inputs.first_in("bar").map(|_| bar(inputs, setup.diameter_mm)).transpose()?,
+            bar: inputs.first_in("bar").map(|_| bar(inputs, diameter_mm)).transpose()?,
             holder: inputs.number(&HOLDER_STIFFNESS).map(|stiffness| (stiffness, holder_mass_kg)),
             damping_ratio,
             shaken_rad_s: if imbalance_g_mm > 0.0 { imbalance_rad_s } else { 0.0 },
         };
-        let cutting = cutting(setup, inputs, material)?;
+        let cutting = cutting(outline, inputs, material)?;
         Ok(Self {
             frame,
             cutting,
@@ -178,8 +183,12 @@ fn imbalance_g_mm(inputs: Inputs, period_s: f64) -> Result<f64, Invalid> {
     }
 }
 
-fn cutting(setup: &Setup, inputs: Inputs, material: Option<Material>) -> Result<Cutting, Invalid> {
-    let engagement = Engagement::new(&setup.outline, setup.feed_mm, inputs.need(&DEPTH)?);
+fn cutting(
+    outline: &Outline,
+    inputs: Inputs,
+    material: Option<Material>,
+) -> Result<Cutting, Invalid> {
+    let engagement = Engagement::new(outline, inputs.need(&FEED)?, inputs.need(&DEPTH)?);
     if engagement.radial_area_mm2 <= 0.0 {
         let message = format!(
             "a sharp tool with `{}` of 90° or more has no radial force; give it a `{}`",

@@ -1,11 +1,13 @@
 //! Turning and boring: a lathe's vibration, and the marks that the tool leaves.
 
-mod course;
 mod description;
+mod dynamics;
 mod exhibit;
 mod keys;
 mod lathe;
 mod materials;
+mod operation;
+mod schedule;
 mod setup;
 mod surface;
 mod tooling;
@@ -15,12 +17,15 @@ use std::borrow::Cow;
 
 use ndarray::ArrayViewMut2;
 
-use self::course::Course;
+use self::dynamics::Dynamics;
 use self::lathe::Lathe;
-use self::setup::{Operation, Setup};
+use self::operation::Operation;
+use self::schedule::Schedule;
+use self::setup::Setup;
 use super::measurement::{self, Measurement};
 use super::{
-    Exhibit, Inputs, Invalid, Key, Model, Nominal, Output, Process, Slot, Status, Trial, templates,
+    Chatter, Exhibit, Inputs, Invalid, MachiningTime, Model, Output, Process, Slot, Status, Trial,
+    Workload, templates,
 };
 use crate::mechanics::structure::Structure;
 
@@ -56,29 +61,18 @@ const RUNOUT: Output =
         name: "runout", unit: "µm", meaning: "range of the displacement over one revolution"
     };
 
-const FORCE_OF_ONE_CUT: &str =
-    "the force fixed; give `workpiece.material` in its place, so that the force follows the cut";
-
-/// A key, another that keeps it from having its whole effect, and what that one holds.
-static PRECEDENCE: [(&Key, &Key, &str); 6] = [
-    (&keys::FEED, &keys::RADIAL_FORCE, FORCE_OF_ONE_CUT),
-    (&keys::DEPTH, &keys::RADIAL_FORCE, FORCE_OF_ONE_CUT),
-    (&keys::MATERIAL, &keys::RADIAL_FORCE, "the force fixed; leave that out"),
-    (&keys::MATERIAL, &keys::KC11, "the force fixed; leave that out"),
-    (&keys::INSERT, &keys::NOSE_RADIUS, "the radius fixed; leave that out"),
-    (&keys::HOLDER, &keys::MAJOR_ANGLE, "the edge angle fixed; leave that out"),
-];
-
 struct Turning {
-    /// The keys of [`PRECEDENCE`] that are given and take effect.
-    given: Vec<Slot>,
+    /// The keys that are given, and keep others from having their whole effect.
+    overriding: Vec<Slot>,
     setup: Setup,
     /// The nominal lathe's modes, which serve every trial whose structure is the same.
     structure: Structure,
-    course: Course,
+    schedule: Schedule,
     measurement: Measurement,
     outputs: Vec<Output>,
-    nominal: Nominal,
+    /// `None` on a rigid lathe.
+    dynamics: Option<Dynamics>,
+    pass_length_mm: f64,
 }
 
 impl Turning {
@@ -88,28 +82,18 @@ impl Turning {
         let structure = setup.lathe.as_ref().map(Lathe::structure).unwrap_or_default();
         let mut outputs = measurement.outputs();
         outputs.extend(setup.lathe.iter().flat_map(|_| [VIBRATION, RUNOUT]));
-        let course = Course::new(&setup, &structure, measurement.layout, None)?;
-        // A rigid lathe has no use for a force.
-        let takes_effect = |key: &&'static Key| {
-            inputs.has(*key) && (setup.lathe.is_some() || key.parts().0 != "force")
-        };
-        let given = PRECEDENCE
-            .iter()
-            .map(|&(_, fixed, _)| fixed)
-            .filter(takes_effect)
-            .map(Slot::from)
-            .collect();
-        let mut model = Self {
-            given,
+        let schedule = Schedule::new(&setup, &structure, measurement.layout, None)?;
+        let length_mm = inputs.number(&keys::CUT_LENGTH).or(inputs.number(&keys::LENGTH));
+        Ok(Box::new(Self {
+            overriding: description::overriding_keys(inputs, &setup),
+            dynamics: setup.lathe.as_ref().map(|lathe| Dynamics::of(lathe, &structure, operation)),
+            pass_length_mm: length_mm.unwrap_or(100.0),
             setup,
             structure,
-            course,
+            schedule,
             measurement,
             outputs,
-            nominal: Nominal::default(),
-        };
-        model.nominal = model.describe(inputs);
-        Ok(Box::new(model))
+        }))
     }
 
     /// A lathe's modes, solved anew only if they differ from the nominal ones.
@@ -126,8 +110,36 @@ impl Model for Turning {
         &self.outputs
     }
 
-    fn nominal(&self) -> &Nominal {
-        &self.nominal
+    fn workload(&self) -> Workload {
+        let Schedule { passes, outline_points, plan, .. } = self.schedule;
+        let cutting_us = 0.03 * passes as f64 + 2e-4 * outline_points;
+        let steps = plan.map_or(0, |plan| plan.steps * (plan.settling + passes));
+        let cost_us = self.measurement.cost_us() + cutting_us + 5e-4 * steps as f64;
+        Workload { noisy: self.setup.is_noisy(), cost_us }
+    }
+
+    fn chosen(&self) -> Vec<(Slot, f64)> {
+        let (setup, lathe) = (&self.setup, self.setup.lathe.as_ref());
+        let own = [
+            (&keys::NOSE_RADIUS, Some(setup.outline.major.radius)),
+            (&keys::POSITION, lathe.and_then(|lathe| Some(1e3 * lathe.frame.workpiece?.1))),
+            (&keys::RADIAL_FORCE, lathe.map(|lathe| lathe.cutting.force_n)),
+            (&keys::CUT_STIFFNESS, lathe.map(|lathe| lathe.cutting.steady_n_um)),
+            (&keys::RPM, setup.rpm),
+            (&keys::SPEED, setup.speed_m_min),
+        ];
+        let own = own.into_iter().filter_map(|(key, value)| Some((key.into(), value?)));
+        own.chain(self.measurement.chosen()).collect()
+    }
+
+    fn machining_time(&self) -> Option<MachiningTime> {
+        let (feed_mm, length_mm) = (self.setup.feed_mm, self.pass_length_mm);
+        let (value, unit) = match (self.setup.rpm, self.setup.speed_m_min) {
+            (Some(rpm), _) => (length_mm / (feed_mm * rpm), "min"),
+            (None, Some(speed_m_min)) => (10.0 / (feed_mm * speed_m_min), "min per 100 cm²"),
+            (None, None) => (length_mm / feed_mm, "revolutions"),
+        };
+        Some(MachiningTime { value, unit })
     }
 
     fn check(&self, inputs: Inputs) -> Result<(), Invalid> {
@@ -142,21 +154,36 @@ impl Model for Turning {
         self.show(trial)
     }
 
-    fn chatter_margin(&self, inputs: Inputs) -> Option<f64> {
+    fn chatter(&self) -> Option<&dyn Chatter> {
+        self.dynamics.is_some().then_some(self)
+    }
+}
+
+impl Chatter for Turning {
+    fn margin(&self) -> f64 {
+        self.dynamics.as_ref().map_or(f64::INFINITY, |dynamics| dynamics.chatter_margin)
+    }
+
+    fn margin_at(&self, inputs: Inputs) -> Option<f64> {
         let lathe = Setup::read(self.setup.operation, inputs).ok()?.lathe?;
         Some(lathe.cutting_on(&self.structure_of(&lathe)).margin())
     }
 
-    fn cautions(&self, varied: &[Slot]) -> Vec<String> {
-        let is_set =
-            |key: &'static Key| self.given.contains(&key.into()) || varied.contains(&key.into());
-        let holds = PRECEDENCE
-            .iter()
-            .filter(|(key, fixed, _)| varied.contains(&(*key).into()) && is_set(fixed));
-        holds
-            .map(|(key, fixed, what)| {
-                format!("`{}` varies while `{}` holds {what}", key.name, fixed.name)
-            })
+    fn usual_axes(&self) -> Vec<(Slot, f64, f64)> {
+        let Some(lathe) = &self.setup.lathe else { return Vec::new() };
+        let (rpm, depth_mm) = (60.0 / lathe.period_s, self.setup.depth_mm);
+        let over_speed = (&keys::RPM, (0.7 * rpm).floor().max(1.0), (1.5 * rpm).ceil());
+        // A fixed force says nothing of other depths, so the position takes the depth's place.
+        let other = match lathe.force_is_given {
+            false => Some((&keys::DEPTH, depth_mm / 20.0, (4.0 * depth_mm).min(100.0))),
+            true => {
+                lathe.frame.workpiece.map(|(beam, _)| (&keys::POSITION, 0.0, 1e3 * beam.length_m))
+            }
+        };
+        [over_speed]
+            .into_iter()
+            .chain(other)
+            .map(|(key, from, to)| (key.into(), from, to))
             .collect()
     }
 }

@@ -4,16 +4,11 @@ use std::f64::consts::PI;
 
 use super::keys::*;
 use super::lathe::Lathe;
+use super::operation::Operation;
 use super::tooling;
 use crate::mechanics::outline::Outline;
 use crate::process::{Inputs, Invalid};
 use crate::words::plain;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Operation {
-    Turning,
-    Boring,
-}
 
 /// A displacement that is forced on the cut.
 #[derive(Debug, Clone, Copy)]
@@ -90,7 +85,8 @@ impl Setup {
             });
         }
         if inputs.first_in("machine").or(inputs.first_in("bar")).is_some() {
-            setup.lathe = Some(Lathe::read(&setup, inputs)?);
+            setup.lathe =
+                Some(Lathe::read(inputs, &setup.outline, setup.period_s()?, diameter_mm)?);
         }
         Ok(setup)
     }

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rand::RngExt;
 
+use super::schedule::Schedule;
 use super::setup::Setup;
-use super::trials::Ready;
 use crate::mechanics::envelope::{Cutter, EdgeRoughness, Pass};
 use crate::mechanics::texture::Texture;
 use crate::metrology::Layout;
@@ -38,16 +38,21 @@ impl Surface {
     }
 
     /// Draws the errors of each pass, and the phases of the harmonics.
-    pub(super) fn draw(&mut self, ready: &Ready, layout: Layout) {
-        let Ready { setup, course, noise, .. } = ready;
-        (self.noise, self.spacing_um) = (*noise, layout.spacing_um);
+    pub(super) fn draw(
+        &mut self,
+        setup: &Setup,
+        schedule: &Schedule,
+        noise: Option<Seed>,
+        layout: Layout,
+    ) {
+        (self.noise, self.spacing_um) = (noise, layout.spacing_um);
         let x_um = |number| {
             layout.start as f64 * layout.spacing_um
-                + 1e3 * setup.feed_mm * (number as f64 - course.before as f64)
+                + 1e3 * setup.feed_mm * (number as f64 - schedule.before as f64)
         };
         self.still.clear();
         self.still
-            .extend((0..course.passes).map(|number| Pass { x_um: x_um(number), height_um: 0.0 }));
+            .extend((0..schedule.passes).map(|number| Pass { x_um: x_um(number), height_um: 0.0 }));
         self.phases.clear();
         let Some(noise) = noise else { return };
 

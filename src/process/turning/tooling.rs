@@ -1,7 +1,7 @@
 //! The tool's outline, from numbers or from the codes on an insert's box and on its holder.
 
 use super::keys::{HOLDER, INSERT, MAJOR_ANGLE, MINOR_ANGLE, NOSE_RADIUS, WIPER};
-use super::setup::Operation;
+use super::operation::Operation;
 use crate::mechanics::outline::Outline;
 use crate::process::{Inputs, Invalid};
 use crate::words::plain;

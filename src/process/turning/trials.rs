@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 use super::Turning;
-use super::course::{Course, Plan};
 use super::keys::RPM;
+use super::schedule::{Plan, Schedule};
 use super::setup::Setup;
 use super::surface::Surface;
 use crate::mechanics::stepper::{Excitation, Motion, Stepper};
@@ -26,7 +26,7 @@ const RUNAWAY_UM: f32 = 1e4;
 pub(super) struct Ready<'a> {
     pub setup: Cow<'a, Setup>,
     pub structure: Cow<'a, Structure>,
-    pub course: Course,
+    pub schedule: Schedule,
     pub noise: Option<Seed>,
 }
 
@@ -34,15 +34,16 @@ impl Turning {
     pub(super) fn ready(&self, trial: &Trial) -> Result<Ready<'_>, Invalid> {
         let (mut setup, mut structure) =
             (Cow::Borrowed(&self.setup), Cow::Borrowed(&self.structure));
-        let mut course = self.course;
+        let mut schedule = self.schedule;
         if !trial.inputs.is_nominal() {
             setup = Cow::Owned(Setup::read(self.setup.operation, trial.inputs)?);
             structure = setup.lathe.as_ref().map_or(structure, |lathe| self.structure_of(lathe));
-            course = Course::new(&setup, &structure, self.measurement.layout, self.course.plan)?;
+            schedule =
+                Schedule::new(&setup, &structure, self.measurement.layout, self.schedule.plan)?;
         }
-        course.plan =
-            course.plan.map(|plan| Plan { noisy: plan.noisy && trial.noise.is_some(), ..plan });
-        Ok(Ready { setup, structure, course, noise: trial.noise })
+        schedule.plan =
+            schedule.plan.map(|plan| Plan { noisy: plan.noisy && trial.noise.is_some(), ..plan });
+        Ok(Ready { setup, structure, schedule, noise: trial.noise })
     }
 
     pub(super) fn run(&self, trials: &[Trial], mut values: ArrayViewMut2<f32>) -> Vec<Status> {
@@ -55,9 +56,9 @@ impl Turning {
             }
         }
         let mut order: Vec<&(usize, Ready)> = queue.iter().collect();
-        order.sort_by_key(|(_, ready)| ready.course.plan);
+        order.sort_by_key(|(_, ready)| ready.schedule.plan);
 
-        let mut bench = Bench {
+        let mut workspace = Workspace {
             measurement: &self.measurement,
             gauge: self.measurement.gauge(),
             surface: Surface::default(),
@@ -65,21 +66,21 @@ impl Turning {
             first_turn: Vec::new(),
         };
         for block in order
-            .chunk_by(|a, b| a.1.course.plan == b.1.course.plan)
+            .chunk_by(|a, b| a.1.schedule.plan == b.1.schedule.plan)
             .flat_map(|alike| alike.chunks(LANES))
         {
-            bench.marks.clear();
+            workspace.marks.clear();
             let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
             self.step(&lanes, |revolution| {
-                if bench.marks.is_empty() {
-                    revolution.clone_into(&mut bench.first_turn);
+                if workspace.marks.is_empty() {
+                    revolution.clone_into(&mut workspace.first_turn);
                 }
-                bench.marks.push(revolution[0]);
+                workspace.marks.push(revolution[0]);
             });
             for (lane, (row, ready)) in block.iter().enumerate() {
-                let failure = bench.finish(ready, lane, values.row_mut(*row)).err();
+                let failure = workspace.finish(ready, lane, values.row_mut(*row)).err();
                 statuses[*row] = Status {
-                    chatters: ready.course.chatters,
+                    chatters: ready.schedule.chatters,
                     failure: failure.map(|invalid| invalid.message),
                 };
             }
@@ -89,7 +90,7 @@ impl Turning {
 
     /// Steps trials that share a plan, and hands over each revolution of their traces.
     pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(&[Lanes])) {
-        let Some(plan) = block[0].course.plan else { return };
+        let Some(plan) = block[0].schedule.plan else { return };
         let motions = block.iter().filter_map(|ready| {
             let lathe = ready.setup.lathe.as_ref()?;
             let force_cv = if plan.noisy { lathe.excitation.force_cv } else { 0.0 };
@@ -111,14 +112,14 @@ impl Turning {
             stepper.revolve(number, noise.as_mut());
         }
         let mut noise = stream("force");
-        for number in 0..block.iter().map(|ready| ready.course.passes).max().unwrap_or(0) {
+        for number in 0..block.iter().map(|ready| ready.schedule.passes).max().unwrap_or(0) {
             each_revolution(stepper.revolve(number as i64, noise.as_mut()));
         }
     }
 }
 
 /// The buffers in which one thread turns displacements into outputs.
-struct Bench<'a> {
+struct Workspace<'a> {
     measurement: &'a Measurement,
     gauge: Gauge,
     surface: Surface,
@@ -128,7 +129,7 @@ struct Bench<'a> {
     first_turn: Vec<Lanes>,
 }
 
-impl Bench<'_> {
+impl Workspace<'_> {
     fn finish(
         &mut self,
         ready: &Ready,
@@ -136,15 +137,15 @@ impl Bench<'_> {
         mut row: ArrayViewMut1<f32>,
     ) -> Result<(), Invalid> {
         let (surface, gauge) = (&mut self.surface, &mut self.gauge);
-        surface.draw(ready, gauge.layout());
-        let marks = self.marks.iter().take(ready.course.passes).map(|mark| mark.0[lane]);
+        surface.draw(&ready.setup, &ready.schedule, ready.noise, gauge.layout());
+        let marks = self.marks.iter().take(ready.schedule.passes).map(|mark| mark.0[lane]);
         if !marks.clone().all(|u| u.abs() < RUNAWAY_UM) {
             return Err(Invalid::new(&RPM, "the vibration grew past 10 mm"));
         }
         surface.place_passes(&ready.setup, 0.0, marks);
         surface.cut(&ready.setup, 0, gauge.trace_mut())?;
         let filled = self.measurement.evaluate(gauge, &mut row);
-        if ready.course.plan.is_some() {
+        if ready.schedule.plan.is_some() {
             row[filled] = mean_and_sd(surface.heights_um()).1 as f32;
             row[filled + 1] = peak_to_peak(surface.with_harmonics(
                 &ready.setup,

@@ -1,6 +1,8 @@
 //! The report on one batch.
 
 use super::scatter;
+use crate::batch::case::Case;
+use crate::batch::ledger::Trials;
 use crate::config::Config;
 use crate::error::Result;
 use crate::metrology::Parameter;
@@ -8,8 +10,6 @@ use crate::process::{Exhibit, Output};
 use crate::report::{Page, Section, Table, Tone};
 use crate::stats::bounds::Assurance;
 use crate::stats::sample::{Exceedance, Statistics};
-use crate::study::case::Case;
-use crate::study::ledger::Trials;
 use crate::study::summary::{CaseSummary, MeasuredPart, Summary};
 use crate::words::{counted, figure, interval, percent, plain, with_unit};
 
@@ -231,8 +231,7 @@ pub(crate) fn add_sections(
         page.sections.push(Section::new(heading).figures(scatter::figures(trials, result)?));
     }
     page.sections.push(
-        Section::new("The cut at its nominal values")
-            .table(Table::of_pairs(case.model.nominal().facts.clone())),
+        Section::new("The cut at its nominal values").table(Table::of_pairs(case.model.facts())),
     );
     page.sections.push(bounds(case, result));
     page.sections.extend(classical(result));

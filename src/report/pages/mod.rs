@@ -12,7 +12,7 @@ mod sweep_plots;
 
 use super::Page;
 use crate::config::Config;
-use crate::study::summary::Preamble;
+use crate::study::document::Preamble;
 
 impl Page {
     /// A page on a config, with a result's warnings and notes.

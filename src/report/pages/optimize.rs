@@ -2,13 +2,13 @@
 
 use super::batch::quantity;
 use super::{settings_in_words, value_in_words};
+use crate::batch::sweep::Sweep;
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Ink, Shape};
+use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
-use crate::store::tables::{csv, number};
 use crate::study::optimize::{Candidate, Optimum};
 use crate::study::summary::Summary;
-use crate::study::sweep::Sweep;
 use crate::words::{counted, figure, listed, percent, with_unit};
 
 /// Every cut of the result, with the word for its place in it.
@@ -90,8 +90,8 @@ pub(crate) fn page(config: &Config, result: &Optimum, around: Option<(&Sweep, &S
                 if first.passes { "best" } else { "nearest" },
             );
         }
-        let facts = crate::study::case::Case::prepare_with_pilot(&first.config, 0)
-            .map(|case| case.model.nominal().facts.clone());
+        let facts = crate::batch::case::Case::prepare_with_pilot(&first.config, 0)
+            .map(|case| case.model.facts());
         page.sections.push(
             Section::new("Around the answer")
                 .table(Table::of_pairs(facts.unwrap_or_default()))

@@ -1,11 +1,11 @@
 //! Plots of a batch's scatter: histograms, and the mean's convergence.
 
+use crate::batch::case::{Batch, Case};
+use crate::batch::ledger::Trials;
 use crate::error::Result;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Shape, histogram};
 use crate::process::Output;
 use crate::stats::bounds::student_t;
-use crate::study::case::{Batch, Case};
-use crate::study::ledger::Trials;
 use crate::study::summary::CaseSummary;
 use crate::words::{percent, plain, with_unit};
 

@@ -3,12 +3,12 @@
 use indexmap::IndexMap;
 
 use super::scatter::plotted;
+use crate::batch::case::Case;
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Ink, Shape};
+use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table};
 use crate::stats::sobol::Index;
-use crate::store::tables::{csv, number};
-use crate::study::case::Case;
 use crate::study::sensitivity::{NOISE, Sensitivity};
 use crate::words::percent;
 

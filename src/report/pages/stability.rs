@@ -6,8 +6,8 @@ use super::sweep_plots::Ruler;
 use super::{settings_in_words, value_in_words};
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
+use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
-use crate::store::tables::{csv, number};
 use crate::study::stability::{Lobes, Spot, Stability};
 use crate::words::with_digits;
 

@@ -2,12 +2,12 @@
 
 use super::batch::quantity;
 use super::scatter::plotted;
+use crate::batch::sweep::Sweep;
 use crate::config::Setting;
+use crate::formats::export::csv::{csv, number};
 use crate::process::{Exhibit, Output};
 use crate::report::{Page, Section, Table, Tone};
-use crate::store::tables::{csv, number};
 use crate::study::summary::{CaseSummary, Summary};
-use crate::study::sweep::Sweep;
 use crate::words::{counted, figure, interval, listed, percent, with_unit};
 
 fn describe(sweep: &Sweep, index: usize) -> String {
@@ -80,7 +80,7 @@ fn cases_table(sweep: &Sweep, cases: &[CaseSummary]) -> Table {
     ]);
     header.extend(outputs[1..].iter().map(|output| with_unit(output.name, output.unit)));
     header.extend(limited().map(|name| format!("{name} over limit")).chain([String::new()]));
-    let row = |(point, case): (&crate::study::sweep::Point, &CaseSummary)| {
+    let row = |(point, case): (&crate::batch::sweep::Point, &CaseSummary)| {
         let mean = |output: &&Output| figure(case.band(output.name).centre);
         let mut row: Vec<String> = point.settings.iter().map(Setting::label).collect();
         row.extend([mean(&outputs[0]), interval(case.band(outputs[0].name).range)]);
@@ -108,7 +108,7 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
         .map(|output| (output.name, output.column()))
         .collect();
     let indicators: Vec<&str> =
-        sweep.first().model.nominal().indicators.iter().map(|indicator| indicator.column).collect();
+        sweep.first().model.indicators().iter().map(|indicator| indicator.column).collect();
     let mut header: Vec<String> = std::iter::once("case".to_owned())
         .chain(sweep.config.sweep.iter().map(|d| d.slot.to_string()))
         .collect();
@@ -145,7 +145,7 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
             case.failed_trials.to_string(),
             number(case.chatter_share),
         ]);
-        row.extend(indicators.iter().map(|column| number(indicator(sweep, index, column))));
+        row.extend(indicators.iter().map(|column| number(sweep.indicator(index, column))));
         for &name in outputs.keys() {
             let (s, over) = (
                 case.output(name).cloned().unwrap_or_default(),
@@ -175,15 +175,6 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
     csv(std::iter::once(header).chain(rows))
 }
 
-pub(super) fn indicator(sweep: &Sweep, index: usize, column: &str) -> f64 {
-    let indicators =
-        sweep.points[index].case.as_ref().map_or(&[][..], |case| &case.model.nominal().indicators);
-    indicators
-        .iter()
-        .find(|indicator| indicator.column == column)
-        .map_or(f64::NAN, |indicator| indicator.value)
-}
-
 pub(crate) fn add_sections(
     page: &mut Page,
     sweep: &Sweep,
@@ -202,7 +193,7 @@ pub(crate) fn add_sections(
         let section = Section::new("The first case").say(format!("At {}.", describe(sweep, index)));
         page.sections.push(
             section
-                .table(Table::of_pairs(case.model.nominal().facts.clone()))
+                .table(Table::of_pairs(case.model.facts()))
                 .figures(exhibit.figures.into_iter().take(1)),
         );
     }

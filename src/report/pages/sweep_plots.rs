@@ -3,13 +3,12 @@
 use ndarray::Array2;
 
 use super::scatter::plotted;
-use super::sweep::indicator;
+use crate::batch::sweep::Sweep;
 use crate::config::{Dimension, Setting};
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::numeric::{extremes, mean};
 use crate::process::Output;
 use crate::study::summary::{Band, CaseSummary, Summary};
-use crate::study::sweep::Sweep;
 use crate::words::{percent, with_unit};
 
 /// A key with at most this many values can be told apart by the colours of its curves.
@@ -33,7 +32,7 @@ impl Ruler {
         };
         let numbers: Option<Vec<f64>> = dimension.settings().iter().map(number).collect();
         match numbers.filter(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)) {
-            Some(positions) => Self { axis: dimension.slot.to_string().into(), positions },
+            Some(positions) => Self { axis: dimension.slot.title().into(), positions },
             None => Self::named(dimension),
         }
     }
@@ -42,7 +41,7 @@ impl Ruler {
         let names: Vec<String> = dimension.settings().iter().map(Setting::label).collect();
         Self {
             positions: (0..names.len()).map(|index| index as f64).collect(),
-            axis: Axis::from(dimension.slot.to_string()).of_categories(names),
+            axis: Axis::from(dimension.slot.title()).of_categories(names),
         }
     }
 
@@ -92,8 +91,7 @@ pub(super) fn figures(sweep: &Sweep, summary: &Summary) -> Vec<Figure> {
         figures.extend(
             first
                 .model
-                .nominal()
-                .indicators
+                .indicators()
                 .iter()
                 .filter_map(|indicator| plots.indicator(dimension, indicator)),
         );
@@ -202,11 +200,7 @@ impl Plots<'_> {
     /// Names each stretch in which one formula holds, such as a cusp variant.
     fn mark_regimes(&self, chart: &mut Chart, dimension: &Dimension, positions: &[f64]) {
         let regime = |index: usize| {
-            self.sweep.points[index]
-                .case
-                .as_ref()
-                .ok()
-                .and_then(|case| case.model.nominal().regime.clone())
+            self.sweep.points[index].case.as_ref().ok().and_then(|case| case.model.regime())
         };
         let regimes: Vec<_> = positions
             .iter()
@@ -325,7 +319,7 @@ impl Plots<'_> {
         let points: Vec<_> = positions
             .iter()
             .enumerate()
-            .map(|(index, &x)| (x, finite(indicator(self.sweep, index, of.column))))
+            .map(|(index, &x)| (x, finite(self.sweep.indicator(index, of.column))))
             .collect();
         let (low, high) = extremes(points.iter().map(|&(_, value)| value));
         let shape =

@@ -4,6 +4,11 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::{Inspection, Limit, figures, marks};
+use crate::batch::Progress;
+use crate::batch::case::Case;
+use crate::batch::ledger::InMemory;
+use crate::batch::schedule::run_all;
+use crate::batch::sweep::Sweep;
 use crate::config::Config;
 use crate::error::Result;
 use crate::figure::Figure;
@@ -11,11 +16,7 @@ use crate::metrology::{Parameter, Profile, Settings, Standard};
 use crate::numeric::round_significant;
 use crate::stats::median;
 use crate::stats::sample::Statistics;
-use crate::study::batch::{Progress, run_all};
-use crate::study::case::Case;
-use crate::study::ledger::InMemory;
 use crate::study::summary::Summary;
-use crate::study::sweep::Sweep;
 
 const ORIGIN: &str = "the measured profile";
 
@@ -115,10 +116,9 @@ impl Reference {
             );
         }
         let case = Case::prepare(&config)?;
-        let nominal = case.model.nominal();
         let number = |key: &str| {
             let slot = config.slot(key)?;
-            nominal.chosen(slot).or_else(|| case.inputs().number(slot))
+            case.chosen(slot).or_else(|| case.inputs().number(slot))
         };
         let Some(cutoff_mm) = number("measurement.cutoff_mm") else {
             return Err(config.error(format!(
@@ -180,7 +180,7 @@ impl Inspection {
     ) -> Result<()> {
         let ledger = InMemory::default();
         let all = run_all(batch, &ledger, progress)?;
-        let Summary { preamble, cases, .. } = Summary::of(batch, &all)?;
+        let Summary { preamble, cases, .. } = Summary::of(batch, &all, None)?;
         let (trials, case, summary) = (all[0], all[0].case, &cases[0]);
         let (mut outputs, mut plots) = (IndexMap::new(), Vec::new());
         for (index, output) in case.outputs().iter().enumerate() {

@@ -8,8 +8,6 @@ mod specimen;
 mod spectrum;
 mod verdict;
 
-use std::path::PathBuf;
-
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -17,13 +15,16 @@ use serde::Serialize;
 use self::comparison::{Comparison, Reference};
 pub(crate) use self::conditions::Choices;
 pub(crate) use self::specimen::Specimen;
-pub(crate) use self::verdict::{Limit, Rule, Verdict};
-use super::summary::Preamble;
-use crate::error::Error;
+pub use self::verdict::Rule;
+pub(crate) use self::verdict::{Limit, Verdict};
+use crate::batch::Progress;
+use crate::error::{Error, Result};
+use crate::formats::Input;
 use crate::formats::profile::Hints;
 use crate::metrology::Parameter;
 use crate::stats::bounds::{Assurance, Sides};
 use crate::stats::sample::{Statistics, irwin_outliers};
+use crate::study::document::Preamble;
 use crate::words::listed;
 
 /// Only this many profiles get plots of their own, which bounds a report's size.
@@ -64,16 +65,17 @@ pub(crate) struct Refusal {
 
 impl Inspection {
     /// Evaluates each file. One that is refused does not stop the others.
-    pub(crate) fn of(paths: &[PathBuf], request: &Request) -> Self {
-        let examine = |(index, path): (usize, &PathBuf)| {
+    pub(crate) fn of(inputs: &[Input], request: &Request, progress: Progress) -> Result<Self> {
+        let examine = |(index, input): (usize, &Input)| {
             let refusal = |error: Error| Refusal {
-                file: path.display().to_string(),
+                file: input.name().display().to_string(),
                 error: error.to_string(),
             };
-            Specimen::examine(path, index + 1, request).map_err(refusal)
+            let outcome = Specimen::examine(input, index + 1, request).map_err(refusal);
+            progress(1).map(|()| outcome)
         };
         let (mut profiles, mut refused) = (Vec::new(), Vec::new());
-        for outcome in paths.par_iter().enumerate().map(examine).collect::<Vec<_>>() {
+        for outcome in inputs.par_iter().enumerate().map(examine).collect::<Result<Vec<_>>>()? {
             match outcome {
                 Ok(specimen) => profiles.push(specimen),
                 Err(refusal) => refused.push(refusal),
@@ -94,7 +96,7 @@ impl Inspection {
         if inspection.profiles.len() > 1 {
             inspection.describe_series();
         }
-        inspection
+        Ok(inspection)
     }
 
     /// One parameter of every profile; NaN where it is undefined.

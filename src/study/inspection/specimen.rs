@@ -9,6 +9,7 @@ use super::comparison::Marks;
 use super::{MOST_PLOTTED, Request, conditions, figures};
 use crate::error::{Error, Result};
 use crate::figure::Figure;
+use crate::formats::Input;
 use crate::formats::profile::{self, Trace};
 use crate::metrology::{Parameter, Settings, Standard};
 use crate::numeric::round_significant;
@@ -47,9 +48,10 @@ pub(crate) struct Specimen {
 }
 
 impl Specimen {
-    pub(super) fn examine(path: &Path, number: usize, request: &Request) -> Result<Self> {
+    pub(super) fn examine(input: &Input, number: usize, request: &Request) -> Result<Self> {
+        let path = input.name();
         let refuse = |problem| Error::file(path, None, problem);
-        let mut trace = profile::read(path, &request.hints)?;
+        let mut trace = profile::read(input, &request.hints)?;
         let simulated = request.reference.map(|reference| &reference.settings);
         let settings =
             conditions::settle(&mut trace, &request.choices, simulated).map_err(refuse)?;

@@ -4,7 +4,6 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
-use crate::formats::number;
 use crate::metrology::{Parameter, Standard};
 use crate::process::Output;
 use crate::words::{plain, suggestion};
@@ -15,12 +14,9 @@ pub(crate) struct Limit {
     pub upper: f64,
 }
 
-impl FromStr for Limit {
-    type Err = String;
-
-    /// Reads `Ra=1.6`, or `Ra_um=1.6` as a config has it.
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as Ra=1.6")?;
+impl Limit {
+    /// `name` is `Ra`, or `Ra_um` as a config has it.
+    pub(crate) fn new(name: &str, upper: f64) -> Result<Self, String> {
         let name = name.trim();
         let by_column = || {
             Parameter::ALL
@@ -31,18 +27,17 @@ impl FromStr for Limit {
         let unknown =
             || format!("there is no parameter `{name}`{}", suggestion(name, Parameter::NAMES));
         let parameter = Parameter::named(name).or_else(by_column).ok_or_else(unknown)?;
-        match number::parse(value) {
-            Some(upper) if upper > 0.0 || parameter == Parameter::Rsk => {
-                Ok(Self { parameter, upper })
-            }
-            _ => Err(format!("expected a number above 0, found `{value}`")),
+        match upper.is_finite() && (upper > 0.0 || parameter == Parameter::Rsk) {
+            true => Ok(Self { parameter, upper }),
+            false => Err(format!("expected a number above 0, found {}", plain(upper))),
         }
     }
 }
 
 /// How many values may pass a limit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub(crate) enum Rule {
+#[non_exhaustive]
+pub enum Rule {
     /// Up to 16 % of them.
     #[serde(rename = "16")]
     SixteenPercent,
@@ -136,7 +131,7 @@ mod tests {
 
     fn is_met(rule: Rule, over: usize, count: usize) -> bool {
         let values: Vec<f64> = (0..count).map(|i| if i < over { 1.7 } else { 1.6 }).collect();
-        Verdict::of(&values, "ra_um = 1,6".parse().unwrap(), rule).met
+        Verdict::of(&values, Limit::new("ra_um ", 1.6).unwrap(), rule).met
     }
 
     #[test]
@@ -150,6 +145,6 @@ mod tests {
 
     #[test]
     fn an_undefined_value_meets_no_limit() {
-        assert!(!Verdict::of(&[1.0, f64::NAN], "Rz=6.3".parse().unwrap(), Rule::Maximum).met);
+        assert!(!Verdict::of(&[1.0, f64::NAN], Limit::new("Rz", 6.3).unwrap(), Rule::Maximum).met);
     }
 }

@@ -8,13 +8,13 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::tally::{Limited, Tally};
+use crate::batch::case::Case;
+use crate::batch::chunk::Job;
+use crate::calibration::Calibration;
 use crate::config::{Config, keys};
 use crate::error::Result;
 use crate::stats::bounds::clopper_pearson;
 use crate::stats::sample::Statistics;
-use crate::study::calibration::Calibration;
-use crate::study::case::Case;
-use crate::study::ledger::Job;
 
 /// A search takes enough trials to expect this many bad parts at the stated probability.
 const EXPECTED_FAILURES: f64 = 20.0;
@@ -104,8 +104,7 @@ impl<'a> Judge<'a> {
         case: &Case,
         calibration: Option<&'a Calibration>,
     ) -> Result<Self> {
-        let probability =
-            case.inputs().need(&keys::PROBABILITY).map_err(|invalid| config.locate(invalid))?;
+        let probability = config.number(&keys::PROBABILITY)?;
         let trials = case.batch.trials.max((EXPECTED_FAILURES / (1.0 - probability)) as u64);
         if trials > MOST_SEARCH_TRIALS {
             return Err(config.error(format!("`optimize` runs `{}` at every cut that it tries, and takes at most {MOST_SEARCH_TRIALS}", keys::TRIALS.name)));
@@ -156,12 +155,11 @@ impl<'a> Judge<'a> {
                 >= self.probability;
         }
 
-        let (nominal, share) =
-            (case.model.nominal(), |count: u64| count as f64 / tally.trials as f64);
+        let share = |count: u64| count as f64 / tally.trials as f64;
         let less_risk = |good: f64| (good - tally.measured_risk()).max(0.0);
-        let (machining_time, machining_time_unit) = nominal.duration.unwrap_or((f64::NAN, ""));
+        let time = case.model.machining_time();
         let value = |slot| {
-            let derived = nominal.chosen(slot).map(Value::from);
+            let derived = case.chosen(slot).map(Value::from);
             config
                 .entry(slot)
                 .map(|entry| entry.setting.to_json())
@@ -174,12 +172,12 @@ impl<'a> Judge<'a> {
                 .iter()
                 .map(|dimension| (dimension.slot.to_string(), value(dimension.slot)))
                 .collect(),
-            passes: has_hope && nominal.chatter_margin.is_none_or(|margin| margin >= 1.0),
+            passes: has_hope && case.chatter_margin().is_none_or(|margin| margin >= 1.0),
             pass_probability: less_risk(share(tally.trials - tally.spoiled)),
             pass_interval: interval(tally.spoiled, tally.trials).map(less_risk),
             trials: tally.trials,
-            machining_time,
-            machining_time_unit,
+            machining_time: time.map_or(f64::NAN, |time| time.value),
+            machining_time_unit: time.map_or("", |time| time.unit),
             chatter_share: share(tally.chattering),
             failed_trials: tally.failed,
             exceed_probability: tally
@@ -193,7 +191,7 @@ impl<'a> Judge<'a> {
                 .map(|output| (output.name, output.statistics.clone()))
                 .collect(),
             strain: tally.limited.iter().map(Limited::strain).fold(0.0, f64::max),
-            warnings: [&nominal.warnings[..], &tally.warnings].concat(),
+            warnings: [case.model.warnings(case.inputs()), tally.warnings.clone()].concat(),
             config,
         }
     }

@@ -10,15 +10,16 @@ use serde::Serialize;
 pub(crate) use self::judge::Candidate;
 use self::judge::Judge;
 use self::search::Search;
-use super::batch::Progress;
-use super::calibration::Calibration;
-use super::case::Case;
-use super::summary::{Preamble, Summary, band_note};
-use super::sweep::{Sweep, grid};
+use crate::batch::case::Case;
+use crate::batch::sweep::{Sweep, grid};
+use crate::batch::{Progress, unwatched};
+use crate::calibration::Calibration;
 use crate::config::{Config, Dimension, Setting, Span, keys};
 use crate::error::Result;
 use crate::numeric::linspace;
 use crate::process::Kind;
+use crate::study::document::Preamble;
+use crate::study::summary::{Summary, band_note};
 use crate::words::{listed, percent};
 
 const MOST_CHOICES: usize = 200;
@@ -42,6 +43,25 @@ pub(crate) struct Optimum {
     pub candidates: Vec<Candidate>,
     /// The cut as the config gives it, if it is whole.
     pub configured: Option<Candidate>,
+    /// The range that moves the time most.
+    #[serde(skip)]
+    lead: Option<Dimension>,
+}
+
+impl Optimum {
+    /// A small sweep through the answer along the leading range, to show how near the edge it lies.
+    pub(crate) fn sweep_through(
+        &self,
+        calibration: Option<&Calibration>,
+    ) -> Option<(Sweep, Summary)> {
+        let (lead, mut config) =
+            (self.lead.as_ref()?, self.candidates.first()?.config.without_studies());
+        let points = linspace(0.0, 1.0, 25).map(|share| lead.at_share(share)).collect();
+        config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
+        config.set(keys::TRIALS.name, "200").ok()?;
+        let sweep = Sweep::prepare(&config).ok()?;
+        Summary::simulate(&sweep, calibration, &unwatched).ok().map(|summary| (sweep, summary))
+    }
 }
 
 /// What may be changed, and what must hold.
@@ -93,7 +113,7 @@ impl<'a> Problem<'a> {
         let combinations = grid(&choices, MOST_CHOICES)?;
         let (anchor, shares) = anchor(config, &choices, &combinations, &ranges)?;
         let case = Case::prepare(&anchor)?;
-        let Some((duration, _)) = case.model.nominal().duration else {
+        let Some(duration) = case.model.machining_time() else {
             return Err(config.error(format!(
                 "the process \"{}\" has no machining time to make short; use a [sweep]",
                 config.process.name
@@ -106,8 +126,8 @@ impl<'a> Problem<'a> {
                 let moved = anchor.at([(range, &range.at_share(share.clamp(0.0, 1.0)))]);
                 Case::prepare_with_pilot(&moved, 0)
                     .ok()
-                    .and_then(|case| case.model.nominal().duration)
-                    .map_or(duration, |(time, _)| time)
+                    .and_then(|case| case.model.machining_time())
+                    .map_or(duration.value, |time| time.value)
             };
             (time(shares + 0.1) / time(shares - 0.1)).ln()
         };
@@ -136,17 +156,6 @@ impl<'a> Problem<'a> {
             warnings,
             note: band_note(&case, calibration),
         })
-    }
-
-    /// A small sweep through a cut along the leading range, to show how near the edge it lies.
-    pub(crate) fn sweep_through(&self, cut: &Candidate) -> Option<(Sweep, Summary)> {
-        let (lead, mut config) = (self.ranges.first()?, cut.config.without_studies());
-        let points = linspace(0.0, 1.0, 25).map(|share| lead.at_share(share)).collect();
-        config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
-        config.set(keys::TRIALS.name, "200").ok()?;
-        let sweep =
-            Sweep { calibration: self.judge.calibration.cloned(), ..Sweep::prepare(&config).ok()? };
-        sweep.summarise_in_memory().ok().map(|summary| (sweep, summary))
     }
 
     /// The most scans that [`Self::solve`] tells its progress of.
@@ -188,6 +197,7 @@ impl<'a> Problem<'a> {
             reason,
             nearest,
             candidates,
+            lead: self.ranges.first().cloned(),
         })
     }
 }

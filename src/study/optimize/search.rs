@@ -6,12 +6,12 @@
 
 use super::Problem;
 use super::judge::{Candidate, Round};
+use crate::batch::Progress;
+use crate::batch::case::Case;
 use crate::config::{Config, Setting};
 use crate::error::Result;
 use crate::numeric::linspace;
 use crate::numeric::roots::halve;
-use crate::study::batch::Progress;
-use crate::study::case::Case;
 
 const SCAN_POINTS: usize = 13;
 /// Halvings of a scan's step. They leave under 0.1 % of the range.
@@ -100,12 +100,12 @@ impl<'a> Search<'a> {
             axes.iter().fold(vec![Vec::new()], longer).into_iter().map(timed).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         points.iter().try_for_each(|(_, others)| {
-            self.scan(others);
+            self.scan(others, progress)?;
             progress(1)
         })
     }
 
-    fn scan(&mut self, others: &[f64]) {
+    fn scan(&mut self, others: &[f64], progress: Progress) -> Result<()> {
         // Only cuts faster than the best so far are worth trials, so the scan ends where they do.
         let to_beat = self
             .best
@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
             self.prepare(slowness, others).is_none_or(|(_, case)| time(&case) < to_beat)
         };
         let end = match (is_faster(0.0), is_faster(1.0)) {
-            (false, _) => return,
+            (false, _) => return Ok(()),
             (_, true) => 1.0,
             _ => halve(0.0, 1.0, 12, is_faster),
         };
@@ -127,14 +127,18 @@ impl<'a> Search<'a> {
         };
         let mut failing = None;
         for slowness in linspace(0.0, end, points) {
+            progress(0)?;
             if self.passes(slowness, others) {
                 if let Some(failing) = failing {
-                    halve(slowness, failing, BISECTIONS, |slowness| self.passes(slowness, others));
+                    halve(slowness, failing, BISECTIONS, |slowness| {
+                        progress(0).is_ok() && self.passes(slowness, others)
+                    });
                 }
-                return;
+                break;
             }
             failing = Some(slowness);
         }
+        Ok(())
     }
 
     fn prepare(&self, slowness: f64, others: &[f64]) -> Option<(Config, Case)> {
@@ -163,5 +167,5 @@ impl<'a> Search<'a> {
 }
 
 fn time(case: &Case) -> f64 {
-    case.model.nominal().duration.map_or(f64::INFINITY, |(time, _)| time)
+    case.model.machining_time().map_or(f64::INFINITY, |time| time.value)
 }

@@ -1,9 +1,9 @@
 //! Counts the parts that one cut spoils, by cause.
 
+use crate::batch::case::Case;
+use crate::batch::chunk::Chunk;
+use crate::calibration::Calibration;
 use crate::stats::sample::Statistics;
-use crate::study::calibration::Calibration;
-use crate::study::case::Case;
-use crate::study::ledger::Chunk;
 
 /// An output that has a limit.
 pub(super) struct Limited {

@@ -1,13 +1,13 @@
 //! The report on a calibration.
 
 use super::{band, columns_table, plots, short};
+use crate::calibration::{Check, Effect, Estimate, SUSPECT_COVERAGE, row_list};
 use crate::config::Config;
+use crate::formats::cuts::FEED;
+use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
 use crate::stats::bounds::clopper_pearson;
-use crate::store::tables::{csv, number};
-use crate::study::calibration::{
-    Assessment, Check, Effect, Estimate, OutputAssessment, SUSPECT_COVERAGE, row_list,
-};
+use crate::study::calibrate::{Assessment, OutputAssessment};
 use crate::words::{counted, listed, percent, with_digits};
 
 pub(crate) fn page(config: &Config, assessment: &Assessment) -> Page {
@@ -172,7 +172,7 @@ fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessme
             .say(format!("Each factor is changed alone, from a typical cut with {}. In the textbook, the exponent of the feed is 2 and that of the nose radius −1.", listed(typical, "and")))
             .table(Table::new(header, findings.effects.iter().map(row)));
     }
-    let feed = assessment.typical_cut.get_index_of(crate::study::calibration::FEED);
+    let feed = assessment.typical_cut.get_index_of(FEED);
     section.figures(feed.and_then(|feed| plots::over_feed(name, output, feed, assessment.coverage)))
 }
 

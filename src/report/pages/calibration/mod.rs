@@ -4,8 +4,9 @@ pub(crate) mod fit;
 mod plots;
 pub(crate) mod prediction;
 
+use crate::calibration::Estimate;
+use crate::formats::cuts::Column;
 use crate::report::Table;
-use crate::study::calibration::{Column, Estimate};
 use crate::words::with_digits;
 
 /// Three digits: no band is narrow enough to need more.

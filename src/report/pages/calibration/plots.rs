@@ -1,8 +1,10 @@
 //! The plots of a calibration and of its predictions.
 
+use crate::calibration::Check;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Point, Shape};
 use crate::numeric::extremes;
-use crate::study::calibration::{Check, OutputAssessment, Predictions};
+use crate::study::calibrate::OutputAssessment;
+use crate::study::predict::Predictions;
 use crate::words::percent;
 
 /// Beyond this many cuts, their error bars would hide each other.

@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 
 use super::{band, columns_table, plots, short};
 use crate::config::Config;
+use crate::formats::export::csv::{self, number};
 use crate::report::{Page, Section, Table, Tone};
-use crate::store::tables::{self, number};
-use crate::study::calibration::{Predicted, PredictedRow, Predictions};
+use crate::study::predict::{Predicted, PredictedRow, Predictions};
 use crate::words::{counted, percent};
 
 pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
@@ -99,5 +99,5 @@ pub(crate) fn csv(predictions: &Predictions) -> String {
             (format!("{name}_exceed_probability"), |value| value.exceed_probability.map(number)),
         ]
     });
-    tables::csv(std::iter::once(header).chain(rows))
+    csv::csv(std::iter::once(header).chain(rows))
 }

@@ -1,9 +1,9 @@
 //! The tables of measured values.
 
+use crate::formats::export::csv::{csv, number};
 use crate::metrology::{Parameter, Settings, Standard};
 use crate::process::Output;
 use crate::report::Table;
-use crate::store::tables::{csv, number};
 use crate::study::inspection::{Inspection, Specimen};
 use crate::words::{figure, interval, listed, with_unit};
 

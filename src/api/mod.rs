@@ -1,0 +1,27 @@
+//! The public API: a function for each question, whose result can be read, saved or shown.
+
+mod answer;
+mod calibrate;
+pub(crate) mod check;
+mod destination;
+mod measure;
+mod monitor;
+mod optimize;
+mod predict;
+mod run;
+mod sensitivity;
+mod stability;
+
+pub use answer::{Answer, Plot, Report};
+pub use calibrate::{CalibrateOptions, Calibrated, calibrate};
+pub use destination::Destination;
+pub use measure::{MeasureOptions, Measured, measure};
+pub use monitor::{Monitor, Progress};
+pub use optimize::{OptimizeOptions, Optimum, optimize};
+pub use predict::{PredictOptions, Predictions, predict};
+pub use run::{Export, Run, RunOptions, ShardReceipt, merge, run, run_in, run_shard, run_with};
+pub use sensitivity::{Sensitivity, SensitivityOptions, sensitivity};
+pub use stability::{Stability, StabilityOptions, stability};
+
+pub(crate) use crate::formats::export::json;
+pub(crate) use crate::formats::number::parse as parse_number;

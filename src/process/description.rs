@@ -1,0 +1,53 @@
+//! What a process says of its nominal cut, without running a trial.
+
+use serde_json::{Map, Value};
+
+use super::{Inputs, Slot};
+
+/// Parts of a case's JSON by name, such as `kinematic`.
+pub(crate) type Blocks = Map<String, Value>;
+
+/// A line for people: a name, and a value with its unit.
+pub(crate) type Fact = (&'static str, String);
+
+/// Each part is worked out only when it is asked for, since a search tries thousands of cuts.
+pub(crate) trait Description {
+    fn blocks(&self) -> Blocks;
+
+    fn facts(&self) -> Vec<Fact>;
+
+    /// What the user should mend or mistrust in the nominal `inputs`.
+    fn warnings(&self, inputs: Inputs) -> Vec<String>;
+
+    /// Further warnings, for a study that varies these inputs.
+    fn cautions(&self, _varied: &[Slot]) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What explains a result that might surprise.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn indicators(&self) -> Vec<Indicator> {
+        Vec::new()
+    }
+
+    /// Which formula holds here, such as the cusp variant. Sweeps mark where it changes.
+    fn regime(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A nominal value that gets a column in a sweep's table, and a curve if the sweep moves it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Indicator {
+    pub column: &'static str,
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub value: f64,
+}
+
+pub(super) fn blocks(named: impl IntoIterator<Item = (&'static str, Value)>) -> Blocks {
+    named.into_iter().map(|(name, block)| (name.to_owned(), block)).collect()
+}

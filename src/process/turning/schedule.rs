@@ -1,0 +1,154 @@
+//! Plans a trial: which passes shape its trace, and how finely and how long the lathe is stepped.
+
+use super::keys::{FEED, RPM};
+use super::lathe::Lathe;
+use super::setup::Setup;
+use crate::mechanics::envelope::Cutter;
+use crate::mechanics::stepper::Motion;
+use crate::mechanics::structure::Structure;
+use crate::metrology::Layout;
+use crate::process::Invalid;
+
+const MOST_PASSES: f64 = 1e5;
+/// Points of the outline that are worked out for one profile, over all of its passes.
+const MOST_OUTLINE_POINTS: f64 = 2e8;
+const MOST_STEPS_PER_REVOLUTION: f64 = 1e6;
+const MOST_STEPS_PER_TRIAL: f64 = 1e8;
+/// Passes beyond the trace are allowed for as if chatter went no deeper than this.
+const DEEPEST_CHATTER_UM: f64 = 500.0;
+
+/// How a lathe is stepped. Trials with the same plan can share a vector.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Plan {
+    /// Time steps per revolution.
+    pub steps: usize,
+    /// Revolutions before the first pass.
+    pub settling: usize,
+    pub noisy: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Schedule {
+    pub passes: usize,
+    /// The passes before the one that runs through the start of the evaluation length.
+    pub before: usize,
+    /// `None` on a rigid lathe.
+    pub plan: Option<Plan>,
+    pub chatters: bool,
+    /// The work of the envelope.
+    pub outline_points: f64,
+}
+
+impl Schedule {
+    /// `usual` is the nominal cut's plan, unless this is the nominal cut.
+    pub(super) fn new(
+        setup: &Setup,
+        structure: &Structure,
+        layout: Layout,
+        usual: Option<Plan>,
+    ) -> Result<Self, Invalid> {
+        let margin = setup.lathe.as_ref().map_or(f64::INFINITY, |lathe| {
+            let cut = lathe.cutting_on(structure);
+            // The cheap bound clears the plainly steady cuts.
+            Some(cut.least_margin()).filter(|&least| least > 2.0).unwrap_or_else(|| cut.margin())
+        });
+        let chatters = margin < 1.0;
+
+        // A deep pass from beyond either end of the trace can reach into it.
+        let feed_um = 1e3 * setup.feed_mm;
+        let spread_um =
+            likely_spread_um(setup, structure) + if chatters { DEEPEST_CHATTER_UM } else { 0.0 };
+        let cutter =
+            Cutter { outline: &setup.outline, depth_um: 1e3 * setup.depth_mm, min_chip_um: 0.0 };
+        let reach = cutter.reach((feed_um, feed_um), spread_um, -0.5 * spread_um);
+        let passes_over = |samples: usize, reach_um: f64| {
+            (samples as f64 * layout.spacing_um / feed_um).ceil() + (reach_um / feed_um).floor()
+        };
+        // One more covers the start at other angles, where the helix has moved on.
+        let before = passes_over(layout.start, reach.ahead_um) + 1.0;
+        let passes = before + 1.0 + passes_over(layout.points - layout.start, reach.behind_um);
+        if passes > MOST_PASSES {
+            return Err(Invalid::new(
+                &FEED,
+                format!(
+                    "`{}` puts {passes} passes in one trace; the limit is {MOST_PASSES}",
+                    FEED.name
+                ),
+            ));
+        }
+        let reach = Cutter { min_chip_um: setup.min_chip_um, ..cutter }.reach(
+            (feed_um, feed_um),
+            spread_um,
+            -0.5 * spread_um,
+        );
+        let outline_points = passes
+            * ((reach.behind_um + reach.ahead_um) / layout.spacing_um).min(layout.points as f64);
+        if outline_points > MOST_OUTLINE_POINTS {
+            let message = format!(
+                "the passes overlap so much that one profile takes {outline_points:.1e} points of the outline; the limit is {MOST_OUTLINE_POINTS:e}. \
+                 Raise `{}` or `measurement.spacing_um`, or shorten the trace",
+                FEED.name
+            );
+            return Err(Invalid::new(&FEED, message));
+        }
+        let plan = setup
+            .lathe
+            .as_ref()
+            .map(|lathe| Plan::new(lathe, structure, margin, passes, usual))
+            .transpose()?;
+        Ok(Self {
+            passes: passes as usize,
+            before: before as usize,
+            plan,
+            chatters,
+            outline_points,
+        })
+    }
+}
+
+/// A generous guess at how far the passes of a steady cut differ in height.
+fn likely_spread_um(setup: &Setup, structure: &Structure) -> f64 {
+    let of_lathe = setup.lathe.as_ref().map_or(0.0, |lathe| {
+        let shake = lathe.excitation;
+        let whirl_um = shake.imbalance_n * structure.cross_receptance(shake.imbalance_rad_s).norm();
+        2.0 * whirl_um
+            + 16.0 * shake.force_cv * lathe.cutting.deflection_um(structure.compliance_um_n)
+    });
+    let of_harmonics: f64 =
+        setup.harmonics.iter().map(|harmonic| 2.0 * harmonic.amplitude_um).sum();
+    of_lathe + of_harmonics + 6.0 * setup.spindle_sd_um
+}
+
+impl Plan {
+    fn new(
+        lathe: &Lathe,
+        structure: &Structure,
+        margin: f64,
+        passes: f64,
+        usual: Option<Self>,
+    ) -> Result<Self, Invalid> {
+        let motion = Motion::new(lathe.cutting_on(structure), lathe.excitation);
+        let needed = motion.steps_needed() * lathe.step_refinement;
+        // Trials keep the usual step unless it is much too long for them. So they share vectors,
+        // and a small change of an input leaves the noise in place.
+        let mut steps = usual.map_or(needed, |usual| usual.steps as f64);
+        while steps < 0.8 * needed {
+            steps *= 1.5;
+        }
+        let settling = 2f64.powf(motion.settling_needed(margin).log2().ceil());
+        let total = steps * (settling + passes);
+        if steps > MOST_STEPS_PER_REVOLUTION || total > MOST_STEPS_PER_TRIAL {
+            let message = format!(
+                "a trial would take {total:.1e} time steps, {steps:.1e} per revolution; the limits are {MOST_STEPS_PER_TRIAL:e} and \
+                 {MOST_STEPS_PER_REVOLUTION:e}. Raise `{}` or `{}`, or shorten the trace",
+                RPM.name, FEED.name
+            );
+            return Err(Invalid::new(&RPM, message));
+        }
+        Ok(Self {
+            steps: (steps as usize).next_multiple_of(2),
+            settling: settling as usize,
+            noisy: motion.is_noisy(),
+        })
+    }
+}
