@@ -24,6 +24,12 @@ pub(crate) trait Description {
         Vec::new()
     }
 
+    /// Why the simulation may pass a cut that a real machine would not.
+    #[allow(dead_code)]
+    fn doubts(&self, _inputs: Inputs) -> Vec<Doubt> {
+        Vec::new()
+    }
+
     /// What explains a result that might surprise.
     fn notes(&self) -> Vec<String> {
         Vec::new()
@@ -37,6 +43,18 @@ pub(crate) trait Description {
     fn regime(&self) -> Option<String> {
         None
     }
+}
+
+/// Something that the config leaves out, in a sentence that says how to mend it.
+#[derive(Debug, Clone)]
+#[allow(dead_code)]
+pub(crate) enum Doubt {
+    /// The lathe is given as rigid, but the part would chatter even between rigid supports.
+    Slender(String),
+    /// The insert's code has a wiper's suffix, and no wiper length is given.
+    Wiper(String),
+    /// The depth needs more edge than the insert has.
+    Depth(String),
 }
 
 /// A nominal value that gets a column in a sweep's table, and a curve if the sweep moves it.
