@@ -146,6 +146,7 @@ impl MeasureOptions {
         }
     }
 
+    #[allow(clippy::needless_update)]
     fn hints(&self) -> Result<Hints> {
         let unit = |flag: &str, name: &Option<String>| {
             let parsed = name.as_deref().map(str::parse).transpose();
@@ -156,6 +157,7 @@ impl MeasureOptions {
             z_unit: unit("--z-unit", &self.z_unit)?,
             spacing_um: self.spacing_um,
             z_column: self.z_column.map(|number| number - 1),
+            ..Hints::default()
         })
     }
 
