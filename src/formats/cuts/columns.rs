@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::header::{Header, unbracketed};
-use super::vocabulary::{Phrase, QUANTITIES, Quantity, Unit, names_the_cut, words};
+use super::vocabulary::{Phrase, QUANTITIES, Quantity, Unit, names_the_cut, names_the_part, words};
 use super::{FEED, SPEED, SPINDLE};
 use crate::formats::{excerpt, number};
 use crate::numeric::extremes;
@@ -33,6 +33,8 @@ pub(crate) enum Role {
     Factor(String),
     /// It tells cuts at the same conditions apart.
     Cut,
+    /// It tells separate parts apart: rows that agree in it are readings of one part.
+    Part,
     Unused,
 }
 
@@ -89,6 +91,7 @@ impl fmt::Display for Column {
             Role::Output(name) => write!(f, "measured {name}")?,
             Role::Factor(_) => f.write_str("a further factor")?,
             Role::Cut => f.write_str("the cut that a reading belongs to")?,
+            Role::Part => f.write_str("the part that a reading belongs to")?,
             Role::Unused => f.write_str("not used")?,
         }
         match (self.stated_unit, self.quantity) {
@@ -202,6 +205,9 @@ fn recognise(header: &Header, index: usize, keys: &[String]) -> Column {
     readings.min_by_key(|column| std::cmp::Reverse(column.evidence)).unwrap_or_else(|| {
         match names_the_cut(&title) {
             true => Column::new(title.clone(), Role::Cut, Evidence::Header),
+            false if names_the_part(&title) => {
+                Column::new(title.clone(), Role::Part, Evidence::Header)
+            }
             false => Column::new(title.clone(), Role::Unused, Evidence::Values),
         }
     })
@@ -229,6 +235,7 @@ fn assign(
         _ if name.eq_ignore_ascii_case("ignore") => plain(Role::Unused),
         _ if wanted.iter().any(|factor| factor == name) => plain(Role::Factor(name.to_owned())),
         _ if names_the_cut(name) => plain(Role::Cut),
+        _ if names_the_part(name) => plain(Role::Part),
         (Some((quantity, unit)), _) => {
             // A unit that the header states describes the numbers, whatever the flag's name ends in.
             let words = words(&title);
@@ -240,7 +247,7 @@ fn assign(
         }
         (None, Some(key)) => plain(Role::Key(key.clone())),
         (None, None) => {
-            let names = ["Ra_um", "Rz_um", "Rmax_um", "cut", "ignore"]
+            let names = ["Ra_um", "Rz_um", "Rmax_um", "cut", "part", "ignore"]
                 .into_iter()
                 .chain(keys.iter().map(String::as_str));
             Err(format!(

@@ -29,6 +29,7 @@ fn roles(table: &CutTable) -> Vec<&str> {
             Role::Key(name) | Role::Factor(name) => name,
             Role::Output(name) => name,
             Role::Cut => "cut",
+            Role::Part => "part",
             Role::Unused => "-",
         }
     }
@@ -87,7 +88,7 @@ fn a_header_may_span_rows_below_a_title() {
     let text = "Feed trial;May\nNose radius;0,8\n\nPart;Cutting speed;Feed;Roughness;Roughness\n\
                 ;v_c;f;Ra;Rz\n;m/s;mm;nm;µm\nA;2;0,05;147;0,961\n# dressed\nB;2;0,1;200;1,2\nEnd of test\n";
     let table = read(text).unwrap();
-    assert_eq!(roles(&table), ["-", SPEED, FEED, "Ra", "Rz"]);
+    assert_eq!(roles(&table), ["part", SPEED, FEED, "Ra", "Rz"]);
     assert_eq!(table.entries.iter().map(|entry| entry.line).collect::<Vec<_>>(), [7, 9]);
     assert_eq!((first_number(&table, 1), first_number(&table, 3)), (120.0, 0.147));
     assert_eq!(table.warnings, ["row 10 was taken as a note: `End of test`"]);
@@ -99,6 +100,13 @@ fn numbered_columns_are_readings_unless_their_mean_is_given() {
     assert_eq!(table.readings(&table.entries[0], "Ra"), [1.4, 1.5, 1.6]);
     let table = read("f,Ra1,Ra2,Mean Ra\n0.2,1.4,1.6,1.5\n").unwrap();
     assert_eq!(table.readings(&table.entries[0], "Ra"), [1.5]);
+}
+
+#[test]
+fn a_column_may_tell_parts_apart() {
+    assert_eq!(roles(&read("Part,Ra\n1,1.42\n2,1.31\n").unwrap()), ["part", "Ra"]);
+    let table = read_with("Tag,Ra\nA,1.42\nB,1.31\n", &[("part", "tag")], &[]).unwrap();
+    assert_eq!(roles(&table), ["part", "Ra"]);
 }
 
 #[test]

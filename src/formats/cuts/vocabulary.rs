@@ -173,6 +173,12 @@ pub(super) fn names_the_cut(header: &str) -> bool {
     has("cut cutid cutno cutnumber", &words(header).concat())
 }
 
+/// Whether a header names the column that tells one part from another.
+pub(super) fn names_the_part(header: &str) -> bool {
+    let names = "part partid partno partnumber piece pieceno serial serialno serialnumber";
+    has(names, &words(header).concat())
+}
+
 fn has(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
 }
