@@ -37,6 +37,7 @@ pub(crate) struct Case {
     /// Each limited output's index, and its limit.
     pub limits: Vec<(usize, f64)>,
     nominal: Vec<(Slot, Value)>,
+    limits_by_column: Vec<(String, f64)>,
 }
 
 impl Case {
@@ -48,7 +49,9 @@ impl Case {
     /// As [`Self::prepare`], trying only `draws` draws: for studies of many similar cases.
     pub(crate) fn prepare_with_pilot(config: &Config, draws: u64) -> Result<Self> {
         let nominal = config.nominal();
-        let inputs = Inputs::new(&nominal, &[]);
+        let limits_by_column: Vec<_> =
+            config.limits.iter().map(|limit| (limit.column.clone(), limit.upper)).collect();
+        let inputs = Inputs::new(&nominal, &[]).with_limits(&limits_by_column);
         let locate = |invalid| config.locate(invalid);
         let model = (config.process.prepare)(inputs).map_err(locate)?;
         let case = Self {
@@ -58,6 +61,7 @@ impl Case {
             limits: limits(config, model.outputs())?,
             model,
             nominal,
+            limits_by_column,
         };
         case.pilot(draws).map_err(locate)?;
         Ok(case)
@@ -71,7 +75,7 @@ impl Case {
             self.sampler.draw(Seed::new(0).named("pilot"), number, None, &mut drawn);
             check_ranges(&drawn)
                 .ok()
-                .and_then(|()| self.model.check(Inputs::new(&self.nominal, &drawn)).err())
+                .and_then(|()| self.model.check(self.inputs_with(&drawn)).err())
         };
         let clashes: Vec<Invalid> =
             (0..draws * u64::from(!self.sampler.inputs.is_empty())).filter_map(clash).collect();
@@ -86,7 +90,11 @@ impl Case {
 
     /// The nominal inputs.
     pub(crate) fn inputs(&self) -> Inputs<'_> {
-        Inputs::new(&self.nominal, &[])
+        self.inputs_with(&[])
+    }
+
+    fn inputs_with<'a>(&'a self, drawn: &'a [(Slot, f64)]) -> Inputs<'a> {
+        Inputs::new(&self.nominal, drawn).with_limits(&self.limits_by_column)
     }
 
     pub(crate) fn outputs(&self) -> &[Output] {
@@ -152,7 +160,7 @@ impl Case {
             match check_ranges(own) {
                 Ok(()) => {
                     rows.push(row);
-                    trials.push(Trial { inputs: Inputs::new(&self.nominal, own), noise });
+                    trials.push(Trial { inputs: self.inputs_with(own), noise });
                 }
                 Err(invalid) => statuses[row] = invalid.into(),
             }
@@ -184,7 +192,7 @@ impl Case {
     pub(crate) fn exhibit(&self, number: u64) -> Result<Exhibit> {
         let mut drawn = Vec::new();
         let noise = Some(self.draw(number, &mut drawn));
-        let trial = Trial { inputs: Inputs::new(&self.nominal, &drawn), noise };
+        let trial = Trial { inputs: self.inputs_with(&drawn), noise };
         self.model.exhibit(&trial).map_err(|invalid| {
             Error::Failed(format!("trial {number} cannot be shown: {}", invalid.message))
         })

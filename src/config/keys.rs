@@ -41,3 +41,22 @@ keys! {
     PROBABILITY = Key::number("optimize.probability", "Probability of passing", Within(0.5, 0.999))
         .or(0.95);
 }
+
+keys! {
+    REPORT_KEYS;
+
+    /// The part's name or number, for the head of a report.
+    PART = Key::new("report.part", "Part", Kind::Text).or_else("none");
+    /// The drawing's number and revision.
+    DRAWING = Key::new("report.drawing", "Drawing", Kind::Text).or_else("none");
+    /// Whom the report is for.
+    CUSTOMER = Key::new("report.customer", "Customer", Kind::Text).or_else("none");
+    /// Who made it.
+    AUTHOR = Key::new("report.author", "Author", Kind::Text).or_else("none");
+    /// Its date, as it is to be shown.
+    DATE = Key::new("report.date", "Date", Kind::Text).or_else("none");
+}
+
+pub(crate) fn of_every_process() -> impl Iterator<Item = &'static Key> + Clone {
+    KEYS.iter().chain(REPORT_KEYS).copied()
+}

@@ -1,16 +1,21 @@
 //! Configs: TOML in, checked values out, each with the place where it stands.
 
+mod grade;
 pub(crate) mod keys;
 mod read;
 #[cfg(test)]
 mod reference;
 mod source;
+#[cfg(test)]
+mod tests;
 mod value;
 mod write;
 
 use std::path::Path;
 use std::sync::Arc;
 
+#[allow(unused_imports)]
+pub(crate) use self::grade::grade;
 use self::source::Source;
 use crate::error::{ConfigError, Error, Place, Result};
 use crate::formats::text::{decode, read_limited};
@@ -30,6 +35,8 @@ pub struct Config {
     pub(crate) file: String,
     /// The heading of its reports.
     pub(crate) title: String,
+    /// The units that people read, if the config names them.
+    units: Option<Units>,
     pub(crate) process: &'static Process,
     pub(crate) entries: Vec<Entry>,
     pub(crate) limits: Vec<Limit>,
@@ -37,6 +44,22 @@ pub struct Config {
     pub(crate) sweep: Arc<Vec<Dimension>>,
     pub(crate) optimize: Arc<Vec<Dimension>>,
     pub(crate) stability: Arc<Vec<Dimension>>,
+}
+
+/// The units of what people read. JSON and CSV are always metric.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum Units {
+    #[default]
+    Metric,
+    Inch,
+}
+
+impl Units {
+    const NAMES: [&str; 2] = ["metric", "inch"];
+
+    fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -148,6 +171,7 @@ impl Config {
         let mut config = Self {
             file: file.to_owned(),
             title: stem(file),
+            units: None,
             process: PROCESSES[0],
             entries: Vec::new(),
             limits: Vec::new(),
@@ -226,7 +250,7 @@ impl Config {
 
     /// Every key that this config may have.
     pub(crate) fn keys(&self) -> impl Iterator<Item = &'static Key> + Clone + use<> {
-        self.process.keys().chain(keys::KEYS.iter().copied())
+        self.process.keys().chain(keys::of_every_process())
     }
 
     /// The slot of a name such as `cut.feed_mm` or `vibration.1.frequency_hz`.
@@ -249,6 +273,19 @@ impl Config {
     /// A key's nominal number, or its default.
     pub(crate) fn number(&self, key: &'static Key) -> Result<f64> {
         Inputs::new(&self.nominal(), &[]).need(key).map_err(|invalid| self.locate(invalid))
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn units(&self) -> Units {
+        self.units.unwrap_or_default()
+    }
+
+    /// The label and the text of each field of `[report]` that is filled in.
+    #[allow(dead_code)]
+    pub(crate) fn report(&self) -> Vec<(&'static str, String)> {
+        let field = |&key: &&'static Key| Some((key.label, self.entry(key)?.setting.label()));
+        let fields = keys::REPORT_KEYS.iter().filter_map(field);
+        fields.filter(|(_, text)| !text.trim().is_empty()).collect()
     }
 
     /// The file's name without its folder and suffix.

@@ -6,14 +6,14 @@ use toml::de::{DeTable, DeValue};
 
 use super::source::Source;
 use super::value::{Item, Reader};
-use super::{Config, Dimension, Entry, FORMAT, Limit, MOST_ROWS};
+use super::{Config, Dimension, Entry, FORMAT, Limit, MOST_ROWS, Units};
 use crate::error::ConfigError;
 use crate::process::{PROCESSES, Slot};
 use crate::words::{listed, suggestion};
 
 type Result<T> = std::result::Result<T, ConfigError>;
 
-const TOP_KEYS: [&str; 3] = ["format", "title", "process"];
+const TOP_KEYS: [&str; 4] = ["format", "title", "units", "process"];
 const STUDY_TABLES: [&str; 4] = ["limits", "sweep", "optimize", "stability"];
 
 /// Splits `vibration.2.frequency_hz` into `vibration.frequency_hz` and 2.
@@ -53,6 +53,11 @@ impl Config {
                 .as_str()
                 .ok_or_else(|| reader.error(item, "must be text in quotes"))?
                 .to_owned();
+        }
+        if let Some(item) = document.get("units") {
+            let name = Reader { source, name: "units" }.word(item, &Units::NAMES)?;
+            self.units =
+                [Units::Metric, Units::Inch].into_iter().find(|units| units.name() == name);
         }
         if let Some(item) = document.get("process") {
             let names: Vec<_> = PROCESSES.iter().map(|process| process.name).collect();
@@ -103,16 +108,19 @@ impl Config {
             self.limits.push(Limit { column: rest.to_owned(), upper, place: place() });
             return Ok(());
         }
+        if is_study
+            && (TOP_KEYS.contains(&rest)
+                || ["limits", "report"].iter().any(|table| rest.starts_with(table)))
+        {
+            return Err(source.place(at).error(format!(
+                "`{rest}` cannot be varied; run the config once for each value, with --set"
+            )));
+        }
         if let Some(slot) = self.slot(rest).filter(|_| is_study) {
             let span = Reader { source, name: rest }.span(slot, item, head != "optimize")?;
             return self.vary(head, Dimension { slot, span, place: place() });
         }
 
-        if is_study && (TOP_KEYS.contains(&rest) || rest.starts_with("limits")) {
-            return Err(source.place(at).error(format!(
-                "`{rest}` cannot be varied; run the config once for each value, with --set"
-            )));
-        }
         let inner = if is_study { rest } else { name };
         let (table, row) = without_row(inner);
         let within = |key: &&crate::process::Key| {

@@ -40,7 +40,7 @@ fn page() -> String {
         row number is in an array of tables. \"Needed\" holds once the key's table is in use.\n\n\
         <!-- Written from the keys' declarations by: UPDATE_DOCS=1 cargo test reference -->\n\n## Every process\n\n"
         .to_owned();
-    rows(&mut page, keys::KEYS.iter().copied());
+    rows(&mut page, keys::of_every_process());
     let mut shown: Vec<(&str, &[&Key])> = Vec::new();
     for process in PROCESSES {
         let _ = write!(page, "\n## `process = \"{}\"`\n\n", process.name);

@@ -70,6 +70,10 @@ impl Reader<'_> {
                 (Kind::Count(low, high), _) => Value::Count(self.count(item, low, high)?),
                 (Kind::Word(words), _) => Value::Text(self.word(item, words)?.to_owned()),
                 (Kind::Text, DeValue::String(text)) => Value::Text(text.to_string()),
+                // A part's number or a date needs no quotes, and keeps its zeros.
+                (Kind::Text, DeValue::Integer(_) | DeValue::Float(_) | DeValue::Datetime(_)) => {
+                    Value::Text(self.source.text(item.span()).to_owned())
+                }
                 (Kind::Words(words), DeValue::Array(items)) => Value::List(
                     items
                         .iter()

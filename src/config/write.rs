@@ -91,8 +91,15 @@ impl Setting {
 }
 
 impl Config {
-    /// Every given value, and the defaults of the tables that are in use.
+    /// As [`Self::all_lines`], without those that only say how to show the result.
     pub(crate) fn lines(&self) -> Vec<Line> {
+        let mut lines = self.all_lines();
+        lines.retain(|line| line.name != "units" && !line.name.starts_with("report."));
+        lines
+    }
+
+    /// Every given value, and the defaults of the tables that are in use.
+    fn all_lines(&self) -> Vec<Line> {
         let mut lines = Vec::new();
         let mut push =
             |header: (String, usize), key: String, name: String, value: String, is_default| {
@@ -102,7 +109,10 @@ impl Config {
             ("format", FORMAT.to_string()),
             ("title", quoted(&self.title)),
             ("process", quoted(self.process.name)),
-        ] {
+        ]
+        .into_iter()
+        .chain(self.units.map(|units| ("units", quoted(units.name()))))
+        {
             push(Default::default(), name.to_owned(), name.to_owned(), value, false);
         }
         for slot in self.slots_in_use() {
@@ -192,7 +202,7 @@ impl Config {
     /// As [`Self::to_toml`], with `mark` after each default.
     pub(crate) fn to_toml_marking_defaults(&self, mark: &str) -> String {
         let (mut text, mut header) = (String::new(), Default::default());
-        for line in self.lines() {
+        for line in self.all_lines() {
             if line.header != header {
                 let _ = write!(text, "\n{}\n", line.header.0);
                 header = line.header;

@@ -52,11 +52,23 @@ impl Invalid {
 pub(crate) struct Inputs<'a> {
     nominal: &'a [(Slot, Value)],
     drawn: &'a [(Slot, f64)],
+    limits: &'a [(String, f64)],
 }
 
 impl<'a> Inputs<'a> {
     pub(crate) fn new(nominal: &'a [(Slot, Value)], drawn: &'a [(Slot, f64)]) -> Self {
-        Self { nominal, drawn }
+        Self { nominal, drawn, limits: &[] }
+    }
+
+    /// With the drawing's upper limits, each by its output's column.
+    pub(crate) fn with_limits(self, limits: &'a [(String, f64)]) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// The upper limit on an output, by its metric column such as `Ra_um`.
+    #[allow(dead_code)]
+    pub(crate) fn limit(&self, column: &str) -> Option<f64> {
+        self.limits.iter().find(|(limited, _)| limited == column).map(|&(_, upper)| upper)
     }
 
     pub(crate) fn is_nominal(&self) -> bool {

@@ -7,6 +7,7 @@ mod ball_end;
 mod description;
 mod envelope;
 mod face_grinding;
+pub(crate) mod inch;
 mod inputs;
 mod key;
 mod measurement;
