@@ -34,7 +34,7 @@ pub(super) struct Args {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Evaluation")]
 struct EvaluationFlags {
-    /// iso4287, iso21920 or gost2789 [default: the file's, else iso4287]
+    /// iso4287, iso21920, gost2789 or gost2789_2017 [default: the file's, else iso4287]
     #[arg(long, value_name = "NAME", value_parser = standard)]
     standard: Option<Standard>,
 

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::Settings;
 use super::elements::Lobes;
 use super::filter::{Gaussian, REACH_IN_CUTOFFS};
 use super::reading::Reading;
-use super::{Settings, Standard};
 use crate::numeric::kernels::{dilate, level, subtract};
 use crate::numeric::lanes::{LANES, Samples};
 use crate::words::{figure, plain};
@@ -196,7 +196,7 @@ impl Gauge {
         long.smooth(&self.primary, &mut self.waviness);
         let (primary, roughness) =
             (&self.primary[self.layout.evaluated()], &mut self.roughness[self.layout.evaluated()]);
-        if self.settings.standard == Standard::Gost2789 {
+        if self.settings.standard.is_gost() {
             roughness.copy_from_slice(primary);
             roughness.chunks_mut(self.layout.section).for_each(level);
         } else {

@@ -1,5 +1,6 @@
 //! Evaluating a profile as an instrument would. Simulated and measured profiles share this code.
 
+mod customary;
 mod elements;
 mod filter;
 mod gauge;
@@ -9,9 +10,10 @@ mod profile;
 mod reading;
 mod settings;
 
+pub(crate) use customary::{ByLimit, Customary};
 pub(crate) use gauge::{Gauge, Layout};
 pub(crate) use material::Core;
 pub(crate) use parameter::Parameter;
 pub use profile::{Evaluation, Profile};
-pub(crate) use settings::Customary;
+pub(crate) use reading::FLAT_UM;
 pub use settings::{Settings, Standard};

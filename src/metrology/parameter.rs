@@ -1,5 +1,7 @@
 //! The parameters, with their names and units.
 
+use std::ops::RangeInclusive;
+
 macro_rules! parameters {
     ($($variant:ident $name:literal $unit:literal $meaning:literal,)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +61,16 @@ impl Parameter {
 
     pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]
+    }
+
+    /// The values that a profile can give.
+    pub(crate) fn range(self) -> RangeInclusive<f64> {
+        match self {
+            Self::Rsk => f64::NEG_INFINITY..=f64::INFINITY,
+            Self::Rku => 1.0..=f64::INFINITY,
+            _ if self.unit() == "%" => 0.0..=100.0,
+            _ => 0.0..=f64::INFINITY,
+        }
     }
 
     /// The parameter of this name, in any letter case.

@@ -7,7 +7,7 @@ use crate::numeric::kernels::{add_scaled, moments, range};
 use crate::numeric::mean;
 
 /// A profile under this Rq is flat but for rounding, and has no shape to describe.
-const FLAT_UM: f64 = 1e-6;
+pub(crate) const FLAT_UM: f64 = 1e-6;
 
 /// One trace's parameters. The costly ones are computed when first asked for.
 pub(crate) struct Reading<'a> {
@@ -103,6 +103,7 @@ impl<'a> Reading<'a> {
             Rz => rz,
             Rp => heights.mean_peak,
             Rv => heights.mean_valley,
+            Rmax if settings.standard == Standard::Gost2789Amended => rt,
             Rmax => heights.largest_range,
             Rt => rt,
             Rzx if settings.standard == Standard::Iso21920 => {

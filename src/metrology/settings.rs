@@ -1,4 +1,4 @@
-//! The standards, and the lengths that they prescribe.
+//! The standards, and the settings of an evaluation.
 
 use crate::words::plain;
 
@@ -11,14 +11,16 @@ pub enum Standard {
     Iso4287,
     /// ISO 21920-2: over the whole evaluation length.
     Iso21920,
-    /// GOST 2789-73: per base length, unfiltered, with the ten-point Rz.
+    /// GOST 2789-73 before 2017: per base length, unfiltered, with the ten-point Rz.
     Gost2789,
+    /// GOST 2789-73 as amended in 2017: Rz is Rp + Rv, and Rmax spans the evaluation length.
+    Gost2789Amended,
 }
 
 impl Standard {
-    const ALL: [Self; 3] = [Self::Iso4287, Self::Iso21920, Self::Gost2789];
+    const ALL: [Self; 4] = [Self::Iso4287, Self::Iso21920, Self::Gost2789, Self::Gost2789Amended];
     /// The names in configs and flags.
-    pub(crate) const NAMES: [&str; 3] = ["iso4287", "iso21920", "gost2789"];
+    pub(crate) const NAMES: [&str; 4] = ["iso4287", "iso21920", "gost2789", "gost2789_2017"];
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|standard| standard.name().eq_ignore_ascii_case(name))
@@ -29,7 +31,17 @@ impl Standard {
     }
 
     pub(crate) fn title(self) -> &'static str {
-        ["ISO 4287", "ISO 21920-2", "GOST 2789-73"][self as usize]
+        match self {
+            Self::Iso4287 => "ISO 4287",
+            Self::Iso21920 => "ISO 21920-2",
+            Self::Gost2789 => "GOST 2789-73 (before 2017: ten-point Rz)",
+            Self::Gost2789Amended => "GOST 2789-73 (as amended in 2017: Rz = Rp + Rv)",
+        }
+    }
+
+    /// Either edition levels each base length, and filters nothing.
+    pub(crate) fn is_gost(self) -> bool {
+        matches!(self, Self::Gost2789 | Self::Gost2789Amended)
     }
 }
 
@@ -71,18 +83,18 @@ impl Default for Settings {
 impl Settings {
     /// Whether the Gaussian filters make the roughness profile.
     pub(crate) fn is_filtering(&self) -> bool {
-        !self.prefiltered && self.standard != Standard::Gost2789
+        !self.prefiltered && !self.standard.is_gost()
     }
 
     /// The standard, filter and lengths in one line.
     pub(crate) fn describe(&self) -> String {
         let short = plain(self.short_cutoff_um);
-        let filter = match (self.prefiltered, self.standard) {
+        let filter = match (self.prefiltered, self.standard.is_gost()) {
             (true, _) if self.short_cutoff_um > 0.0 => {
                 format!("already filtered, λs {short} µm")
             }
             (true, _) => "already filtered".to_owned(),
-            (_, Standard::Gost2789) => "unfiltered".to_owned(),
+            (_, true) => "unfiltered".to_owned(),
             _ if self.short_cutoff_um > 0.0 => format!("Gaussian, λs {short} µm"),
             _ => "Gaussian, no λs".to_owned(),
         };
@@ -92,58 +104,5 @@ impl Settings {
             self.sections,
             plain(self.cutoff_mm)
         )
-    }
-}
-
-/// A row of the standards' table of measuring conditions.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Customary {
-    pub cutoff_mm: f64,
-    /// The largest RSm of a periodic profile that takes this row.
-    pub up_to_period_mm: f64,
-    /// The largest Ra of any other profile that takes this row.
-    pub up_to_ra_um: f64,
-    pub short_cutoff_um: f64,
-    pub stylus_radius_um: f64,
-    pub spacing_um: f64,
-}
-
-impl Customary {
-    pub(crate) const TABLE: [Self; 5] = [
-        Self::row([0.08, 0.04, 0.02, 2.5, 2.0, 0.5]),
-        Self::row([0.25, 0.13, 0.1, 2.5, 2.0, 0.5]),
-        Self::row([0.8, 0.4, 2.0, 2.5, 2.0, 0.5]),
-        Self::row([2.5, 1.3, 10.0, 8.0, 5.0, 1.5]),
-        Self::row([8.0, 4.0, 80.0, 25.0, 10.0, 5.0]),
-    ];
-
-    const fn row(values: [f64; 6]) -> Self {
-        Self {
-            cutoff_mm: values[0],
-            up_to_period_mm: values[1],
-            up_to_ra_um: values[2],
-            short_cutoff_um: values[3],
-            stylus_radius_um: values[4],
-            spacing_um: values[5],
-        }
-    }
-
-    /// The first row that `fits`, or else the last.
-    pub(crate) fn first(fits: impl Fn(&Self) -> bool) -> Self {
-        Self::TABLE.into_iter().find(fits).unwrap_or(Self::TABLE[4])
-    }
-
-    /// The row for marks that repeat every `period_mm`.
-    pub(crate) fn for_period(period_mm: f64, standard: Standard) -> Self {
-        match standard {
-            // The ten-point Rz needs five whole peaks, which six marks ensure.
-            Standard::Gost2789 => Self::first(|row| 6.0 * period_mm <= row.cutoff_mm),
-            _ => Self::first(|row| period_mm <= row.up_to_period_mm),
-        }
-    }
-
-    /// The row whose cut-off is nearest in ratio.
-    pub(crate) fn for_cutoff(cutoff_mm: f64) -> Self {
-        Self::first(|row| cutoff_mm <= row.cutoff_mm * 10f64.powf(0.25))
     }
 }

@@ -66,7 +66,6 @@ impl<'a> Inputs<'a> {
     }
 
     /// The upper limit on an output, by its metric column such as `Ra_um`.
-    #[allow(dead_code)]
     pub(crate) fn limit(&self, column: &str) -> Option<f64> {
         self.limits.iter().find(|(limited, _)| limited == column).map(|&(_, upper)| upper)
     }

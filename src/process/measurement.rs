@@ -1,10 +1,11 @@
 //! The `[measurement]` table: how a simulated trace is taken, evaluated and shown.
 
-use ndarray::ArrayViewMut1;
+use ndarray::{Array2, ArrayViewMut1};
 
-use super::{Inputs, Invalid, Key, Kind, Output, Range, Slot, keys};
+use super::{Inputs, Invalid, Key, Kind, Model, Output, Range, Slot, Trial, keys};
 use crate::figure::{Axis, Chart, Figure, Ink, Shape, thinned};
-use crate::metrology::{Customary, Gauge, Layout, Parameter, Profile, Settings, Standard};
+use crate::metrology::{ByLimit, Customary, Gauge, Layout, Parameter, Profile, Settings, Standard};
+use crate::numeric::seed::Seed;
 use crate::words::plain;
 
 const MOST_POINTS: usize = 2_000_000;
@@ -21,6 +22,9 @@ keys! {
     /// The cut-off λc, or GOST's base length.
     CUTOFF = Key::number("measurement.cutoff_mm", "Cut-off λc", Range::Within(0.008, 80.0))
         .or_else(FROM_TABLE);
+    /// What picks the table's row. By `standard`, ISO 21920 goes by the limit, and the others by the marks.
+    CUTOFF_BY = Key::new("measurement.cutoff_by", "Cut-off by", Kind::Word(&["standard", "marks"]))
+        .or_else("`standard`");
     /// Sections in the evaluation length.
     SECTIONS = Key::new("measurement.sections", "Sections", Kind::Count(1, 1000)).or_count(5);
     /// The cut-off λs; 0 turns it off.
@@ -63,14 +67,17 @@ pub(super) struct Measurement {
     parameters: Vec<Parameter>,
     stylus_radius_um: f64,
     period_mm: f64,
+    /// The limit that set the cut-off, if one did.
+    by_limit: Option<ByLimit>,
 }
 
 impl Measurement {
-    /// Absent lengths follow the standard's table for marks that repeat every `period_mm`.
+    /// Absent lengths follow the standard's table, for the limits or for marks `period_mm` apart.
     pub(super) fn read(inputs: Inputs, period_mm: f64) -> Result<Self, Invalid> {
-        let standard = inputs.text(&STANDARD).and_then(Standard::named).unwrap_or_default();
-        let cutoff_mm =
-            inputs.number(&CUTOFF).unwrap_or(Customary::for_period(period_mm, standard).cutoff_mm);
+        let standard = standard(inputs);
+        let by_limit = ByLimit::of(limits(inputs)).filter(|_| follows_iso_21920_3(inputs));
+        let customary = by_limit.map_or(Customary::for_period(period_mm, standard), |by| by.row);
+        let cutoff_mm = inputs.number(&CUTOFF).unwrap_or(customary.cutoff_mm);
         let row = Customary::for_cutoff(cutoff_mm);
         let settings = Settings {
             standard,
@@ -94,7 +101,7 @@ impl Measurement {
                 parameters.push(asked);
             }
         }
-        Ok(Self { settings, layout, parameters, stylus_radius_um, period_mm })
+        Ok(Self { settings, layout, parameters, stylus_radius_um, period_mm, by_limit })
     }
 
     /// The instrument itself. It is costly to make, and serves any number of traces.
@@ -133,7 +140,10 @@ impl Measurement {
             0.0 => "no stylus".to_owned(),
             radius_um => format!("stylus {radius_um} µm"),
         };
-        format!("{}, {stylus}, spacing {} µm", self.settings.describe(), self.layout.spacing_um)
+        let origin =
+            self.by_limit.map(|by| format!("; λc from the limit on {}", by.parameter.name()));
+        let (settings, spacing_um) = (self.settings.describe(), self.layout.spacing_um);
+        format!("{settings}, {stylus}, spacing {spacing_um} µm{}", origin.unwrap_or_default())
     }
 
     pub(super) fn cost_us(&self) -> f64 {
@@ -144,7 +154,8 @@ impl Measurement {
 
     pub(super) fn warnings(&self) -> Vec<String> {
         let (settings, spacing_um) = (&self.settings, self.layout.spacing_um);
-        let (cutoff_mm, mut warnings) = (settings.cutoff_mm, Vec::new());
+        let cutoff_mm = settings.cutoff_mm;
+        let mut warnings = Vec::from_iter(self.by_limit.and_then(|by| by.warning()));
         // The standard's own table goes as far as 0.13 mm on 0.25 mm.
         if self.period_mm > 0.521 * cutoff_mm {
             warnings.push(format!(
@@ -188,8 +199,7 @@ impl Measurement {
         unfiltered.trace_mut().copy_from_slice(gauge.trace_mut());
         unfiltered.read();
         // GOST filters nothing, so its instruments need no run-in.
-        let lead =
-            if settings.standard == Standard::Gost2789 { 0 } else { layout.section.div_ceil(2) };
+        let lead = if settings.standard.is_gost() { 0 } else { layout.section.div_ceil(2) };
         let saved = &unfiltered.primary()[layout.start - lead..layout.evaluated().end + lead];
         let profile = Profile {
             spacing_um: layout.spacing_um,
@@ -211,6 +221,54 @@ impl Measurement {
         let caption =
             format!("{}. Heights are magnified far more than lengths.", settings.describe());
         (profile, chart.figure(name, title, caption))
+    }
+}
+
+fn standard(inputs: Inputs) -> Standard {
+    inputs.text(&STANDARD).and_then(Standard::named).unwrap_or_default()
+}
+
+/// Whether the cut-off goes by the limit, or else by the Ra found, whatever the marks are.
+fn follows_iso_21920_3(inputs: Inputs) -> bool {
+    standard(inputs) == Standard::Iso21920
+        && inputs.number(&CUTOFF).is_none()
+        && inputs.text(&CUTOFF_BY) != Some("marks")
+}
+
+/// The limits on heights, with those that hold in one direction only.
+fn limits(inputs: Inputs) -> impl Iterator<Item = (Parameter, f64)> {
+    Parameter::ALL.iter().flat_map(move |&parameter| {
+        ["", "_across", "_along"].into_iter().filter_map(move |direction| {
+            Some((parameter, inputs.limit(&format!("{}{direction}_um", parameter.name()))?))
+        })
+    })
+}
+
+/// Prepares a process at the cut-off that its own surface calls for.
+///
+/// Without a limit, ISO 21920-3 goes by the Ra found, so one nominal part is traced until its Ra
+/// and its row agree. `prepare` lays the values that it is given over the `inputs`.
+#[allow(dead_code)]
+pub(crate) fn at_own_cutoff(
+    inputs: Inputs,
+    prepare: impl Fn(&[(Slot, f64)]) -> Result<Box<dyn Model>, Invalid>,
+) -> Result<Box<dyn Model>, Invalid> {
+    if !follows_iso_21920_3(inputs) || ByLimit::of(limits(inputs)).is_some() {
+        return prepare(&[]);
+    }
+    let part = Trial { inputs, noise: Some(Seed::new(0).named("cut-off")) };
+    let mut tried_mm = Vec::new();
+    let mut cutoff_mm = Settings::default().cutoff_mm;
+    loop {
+        let model = prepare(&[((&CUTOFF).into(), cutoff_mm)])?;
+        let mut values = Array2::from_elem((1, model.outputs().len()), f32::NAN);
+        model.simulate(&[part], values.view_mut());
+        let ra_um = f64::from(values[[0, Parameter::Ra as usize]]);
+        tried_mm.push(cutoff_mm);
+        cutoff_mm = Customary::for_ra(ra_um).cutoff_mm;
+        if ra_um.is_nan() || tried_mm.contains(&cutoff_mm) {
+            return Ok(model);
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use super::measurement::Measurement;
 use super::{Exhibit, Fact, HeightMap, Inputs, Invalid, Output, Slot};
 use crate::figure::{Axis, Chart, Figure, Frame};
 use crate::mechanics::envelope::Pass;
-use crate::metrology::{Gauge, Layout, Parameter};
+use crate::metrology::{FLAT_UM, Gauge, Layout, Parameter};
 use crate::numeric::kernels::range;
 use crate::numeric::mean;
 use crate::numeric::normal::Normals;
@@ -104,7 +104,7 @@ pub(super) trait Traced {
 
 /// One or both directions, each with the instrument's settings for its own marks.
 ///
-/// A drawing's limit holds in every direction, so the plain parameters are the rougher trace's.
+/// A drawing's limit holds in every direction, so each plain parameter is the worse direction's.
 #[derive(Debug)]
 pub(super) struct Traces(Vec<(Direction, Measurement)>);
 
@@ -175,17 +175,23 @@ impl Traces {
         gauges: &mut [Gauge],
         row: &mut ArrayViewMut1<f32>,
     ) -> Result<usize, Invalid> {
-        let (mut values, mut own) = ([f32::NAN; Parameter::ALL.len()], 0);
-        let (mut count, mut roughest_um) = (0, f32::NEG_INFINITY);
+        let mut values = [f32::NAN; Parameter::ALL.len()];
+        let (mut count, mut own, mut has_marks) = (0, 0, false);
         for ((direction, measurement), gauge) in self.0.iter().zip(gauges) {
             surface.trace(*direction, measurement.layout, gauge.trace_mut())?;
             let (low, high) = range(&gauge.trace_mut()[measurement.layout.evaluated()]);
             count = measurement.evaluate(gauge, &mut ArrayViewMut1::from(&mut values));
             let [ra_um, rz_um] = [Parameter::Ra, Parameter::Rz].map(|usual| values[usual as usize]);
-            if ra_um > roughest_um {
-                roughest_um = ra_um;
-                row.iter_mut().zip(&values[..count]).for_each(|(cell, &value)| *cell = value);
+            // A flat trace has no shape, and must not make the other's undefined.
+            let is_flat = f64::from(values[Parameter::Rq as usize]) <= FLAT_UM;
+            for (cell, &value) in row.iter_mut().zip(&values[..count]) {
+                *cell = match (has_marks, is_flat) {
+                    (false, _) => value,
+                    (true, true) => *cell,
+                    (true, false) => worse(*cell, value),
+                };
             }
+            has_marks |= !is_flat;
             for value in [ra_um, rz_um, (high - low) as f32] {
                 row[count + own] = value;
                 own += 1;
@@ -214,6 +220,11 @@ impl Traces {
         }
         Ok(exhibit)
     }
+}
+
+/// Limits are upper ones, and an undefined value may be over any.
+fn worse(one: f32, other: f32) -> f32 {
+    if one.is_nan() || other.is_nan() { f32::NAN } else { one.max(other) }
 }
 
 /// A patch about its mean height, with its picture. Its rows run along the path.

@@ -1,5 +1,7 @@
 //! What a sample says about its population.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{Assurance, Critical, clopper_pearson, irwin_lambda};
@@ -37,6 +39,8 @@ pub struct Statistics {
 
 impl Statistics {
     /// Describes `values`, passing over NaN. Bounds need an `assurance`, and independent values.
+    ///
+    /// A quantity with a unit is a size, whose bounds stop at 0; a share's stop at 100 % too.
     pub(crate) fn of<T: Copy + Into<f64>>(
         mut values: Vec<T>,
         unit: &str,
@@ -66,7 +70,20 @@ impl Statistics {
         statistics.wilks = critical.two_sided_rank.map(|r| [ranked(r - 1), ranked(n - r)]);
         statistics.wilks_upper = critical.one_sided_rank.map(|r| ranked(n - r));
         statistics.irwin_upper = Some(max + critical.irwin_lambda * sd);
-        statistics
+        match unit {
+            _ if unit.is_empty() || min < 0.0 => statistics,
+            "%" if max <= 100.0 => statistics.within(0.0..=100.0),
+            _ => statistics.within(0.0..=f64::INFINITY),
+        }
+    }
+
+    /// Cuts the bounds to what is `possible`. No part lies outside that, so they hold as often.
+    pub(crate) fn within(mut self, possible: RangeInclusive<f64>) -> Self {
+        let intervals = self.student_mean.iter_mut().chain(&mut self.student_prediction);
+        for bound in intervals.flatten().chain(&mut self.irwin_upper) {
+            *bound = bound.clamp(*possible.start(), *possible.end());
+        }
+        self
     }
 }
 
@@ -183,6 +200,17 @@ mod tests {
         }
         assert_share(mean_held, 0.95);
         assert_share(next_held, 0.95);
+    }
+
+    /// Printed tables give t = 4.303 for three values, so the next lies within ± 4.969 SD.
+    #[test]
+    fn bounds_stop_at_what_the_quantity_can_be() {
+        let of = |unit| Statistics::of(vec![10.0, 50.0, 90.0], unit, Some(Assurance::default()));
+        let [free, size, share] = ["", "µm", "%"].map(of);
+        let [low, high] = free.student_prediction.unwrap();
+        crate::numeric::assert_close(low, 50.0 - 4.969 * 40.0, 1e-3);
+        assert_eq!(size.student_prediction, Some([0.0, high]));
+        assert_eq!((share.student_mean, share.irwin_upper), (Some([0.0, 100.0]), Some(100.0)));
     }
 
     #[test]

@@ -58,7 +58,7 @@ pub(super) fn settle(
         None => automatic_cutoff_mm(profile, settings.standard, notes, warnings)?,
     };
     let customary_um = match simulated {
-        _ if settings.prefiltered || settings.standard == Standard::Gost2789 => 0.0,
+        _ if settings.prefiltered || settings.standard.is_gost() => 0.0,
         Some(case) if case.cutoff_mm == settings.cutoff_mm => case.short_cutoff_um,
         // Below the table, λs keeps the ratio of its first row.
         _ => Customary::for_cutoff(settings.cutoff_mm)
@@ -138,7 +138,7 @@ fn automatic_cutoff_mm(
             let mut steps = Customary::TABLE.iter();
             loop {
                 let ra_um = ra_um(profile, &row, standard)?;
-                let wanted = Customary::first(|row| ra_um <= row.up_to_ra_um);
+                let wanted = Customary::for_ra(ra_um);
                 if nearest_possible(wanted.cutoff_mm) == row || steps.next().is_none() {
                     break (
                         wanted,

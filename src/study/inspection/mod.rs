@@ -163,8 +163,9 @@ impl Inspection {
 
     fn describe_series(&mut self) {
         let assurance = self.assurance;
-        let describe =
-            |&p: &Parameter| (p.name(), Statistics::of(self.values(p), p.unit(), Some(assurance)));
+        let describe = |&p: &Parameter| {
+            (p.name(), Statistics::of(self.values(p), p.unit(), Some(assurance)).within(p.range()))
+        };
         self.series = Parameter::ALL.iter().map(describe).collect();
 
         for parameter in self.watched() {
