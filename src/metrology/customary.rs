@@ -64,6 +64,7 @@ impl Customary {
     }
 
     /// ISO 4288's row for the Rz that was found on an irregular profile.
+    #[allow(dead_code)]
     pub(crate) fn for_rz(rz_um: f64) -> Self {
         Self::in_column(ISO_4288_RZ, rz_um)
     }
