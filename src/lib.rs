@@ -15,6 +15,7 @@ mod metrology;
 mod numeric;
 mod process;
 mod report;
+mod shell;
 mod stages;
 mod stats;
 mod store;

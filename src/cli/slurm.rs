@@ -6,8 +6,11 @@ use super::Exit;
 use super::console;
 use super::flags::ConfigFlags;
 use crate::api::check;
-use crate::words::shell_word;
+use crate::shell::Shell;
 use crate::{Calibration, Error, Result, Shard};
+
+/// Slurm's default `MaxArraySize` of 1001 allows indices up to this.
+const USUAL_MOST_TASKS: u64 = 1000;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -58,13 +61,28 @@ fn option_value(text: &str) -> Result<String, &'static str> {
     if is_plain { Ok(text.to_owned()) } else { Err("expected only letters, digits and _ - . , :") }
 }
 
+/// Why a cluster may not take the script.
+fn doubts(tasks: u64) -> Vec<String> {
+    let too_many = (tasks > USUAL_MOST_TASKS).then(|| {
+        format!(
+            "Slurm's default MaxArraySize allows {USUAL_MOST_TASKS} tasks, so sbatch may refuse {tasks}; \
+             `scontrol show config` gives your site's, and fewer tasks with more --cpus do the same work"
+        )
+    });
+    let foreign_paths = cfg!(windows).then(|| {
+        "the script names the paths of this Windows machine; run `slurm` on the cluster".to_owned()
+    });
+    too_many.into_iter().chain(foreign_paths).collect()
+}
+
 pub(super) fn run(args: Args) -> Result<Exit> {
     let config = args.config.load()?;
     console::warn(&check::shards(&config, args.tasks)?);
+    console::warn(&doubts(args.tasks));
     let out = args.out.map_or_else(|| check::new_folder(&config), Ok)?;
     let absolute = |path: &PathBuf| {
         let path = path::absolute(path).map_err(Error::io("find", path))?;
-        path.to_str().map(shell_word).ok_or_else(|| {
+        path.to_str().map(|path| Shell::Posix.word(path)).ok_or_else(|| {
             Error::Request(format!(
                 "{} is not valid UTF-8, so a script cannot name it",
                 path.display()
@@ -101,7 +119,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         options = options.join(" "),
         program = absolute(&program)?,
         out = absolute(&out)?,
-        config = shell_word(config.to_toml()),
+        config = Shell::Posix.word(&config.to_toml()),
         merge_flags = merge_flags.join(" "),
     );
     console::print(script).map(|()| Exit::Done)

@@ -1,9 +1,11 @@
 //! A folder of results, in which a file is either whole or absent.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
 
+use super::lock::Lock;
 use crate::batch::shard::Shard;
 use crate::error::{Error, Result};
 
@@ -110,13 +112,15 @@ impl Folder {
 
     /// Removes the files that the product wrote here, and no others.
     fn clear(&self) -> Result<()> {
-        // Held until all is removed, so that a run that is still going loses nothing.
-        let _locks =
-            self.chunk_files()?.iter().try_fold(None, |_, path| open_locked(path).map(Some))?;
+        let chunk_files = self.chunk_files()?;
+        // A run that is still going must lose nothing. There may be too many locks to hold at once.
+        chunk_files.iter().try_for_each(|path| Lock::on(path).map(drop))?;
         self.remove_all_but(&[])?;
-        self.chunk_files()?
-            .iter()
-            .try_for_each(|path| fs::remove_file(path).map_err(Error::io("remove", path)))?;
+        for path in &chunk_files {
+            let lock = Lock::on(path)?;
+            patiently(|| fs::remove_file(path)).map_err(Error::io("remove", path))?;
+            lock.remove()?;
+        }
         self.remove(MANIFEST)
     }
 
@@ -142,7 +146,7 @@ impl Folder {
     }
 
     fn remove(&self, name: &str) -> Result<()> {
-        match fs::remove_file(self.file(name)) {
+        match patiently(|| fs::remove_file(self.file(name))) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 Err(Error::io("remove", &self.file(name))(error))
             }
@@ -173,9 +177,11 @@ impl Folder {
         manifest.write_all(format!("{name}\n").as_bytes()).map_err(failed())?;
         fs::create_dir_all(path.parent().unwrap_or(&self.path)).map_err(failed())?;
         let mut file = BufWriter::new(File::create(&partial).map_err(failed())?);
-        let written = fill(&mut file).and_then(|()| {
-            file.flush().and_then(|()| fs::rename(&partial, &path)).map_err(failed())
-        });
+        let filled = fill(&mut file).and_then(|()| file.flush().map_err(failed()));
+        // Not every file system renames or deletes a file that is open.
+        drop(file);
+        let written =
+            filled.and_then(|()| patiently(|| fs::rename(&partial, &path)).map_err(failed()));
         if written.is_err() {
             // The first error is the one to report.
             let _ = fs::remove_file(&partial);
@@ -196,20 +202,45 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Opens a chunk file for this process alone. The lock ends with the process, however that ends.
-pub(super) fn open_locked(path: &Path) -> Result<File> {
-    let file = OpenOptions::new()
-        .read(true)
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path)
-        .map_err(Error::io("open", path))?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(Error::Request(format!("another run is writing {}", path.display())))
+/// Whether Windows refuses because a file is open elsewhere: access denied, or a sharing violation.
+fn is_held_open(error: &io::Error) -> bool {
+    cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32))
+}
+
+/// Replaces or deletes a file that a virus scanner or another shard may hold open for a moment.
+fn patiently(change: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    retrying(change, is_held_open, Duration::from_millis(100))
+}
+
+fn retrying(
+    mut change: impl FnMut() -> io::Result<()>,
+    may_pass: fn(&io::Error) -> bool,
+    pause: Duration,
+) -> io::Result<()> {
+    for _ in 0..20 {
+        match change() {
+            Err(error) if may_pass(&error) => std::thread::sleep(pause),
+            outcome => return outcome,
         }
-        // Some cluster file systems have no locks. The checks on each chunk still show a clash.
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+    }
+    let advice = "if another program has it open, close it there";
+    change().map_err(|error| io::Error::new(error.kind(), format!("{error}; {advice}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_held_open_is_waited_for_but_not_for_ever() {
+        let held_for = |mut tries: u32| {
+            let change = || {
+                tries -= 1;
+                if tries == 0 { Ok(()) } else { Err(io::Error::other("in use")) }
+            };
+            retrying(change, |_| true, Duration::ZERO)
+        };
+        assert!(held_for(3).is_ok());
+        assert!(held_for(1000).unwrap_err().to_string().contains("close it there"));
     }
 }

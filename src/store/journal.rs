@@ -6,7 +6,8 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::folder::{CHUNKS, CONFIG, Folder, open_locked};
+use super::folder::{CHUNKS, CONFIG, Folder};
+use super::lock::{Lock, open_to_update};
 use super::record::{FRAME_BYTES, Header, Shape, encode_chunk, floats, read_frame};
 use crate::batch::chunk::{Chunk, Job};
 use crate::batch::ledger::{Ledger, lock};
@@ -37,8 +38,15 @@ pub(crate) struct Journal {
     /// Files are opened for each read, since a merge may have more of them than it could hold open.
     paths: Vec<PathBuf>,
     index: Mutex<HashMap<(usize, u64), Location>>,
-    /// The first file, locked, and its length.
-    writer: Mutex<Option<(File, u64)>>,
+    writer: Mutex<Option<Writer>>,
+}
+
+/// The first of a journal's files, while chunks are added to it.
+#[derive(Debug)]
+struct Writer {
+    file: File,
+    length: u64,
+    _lock: Lock,
 }
 
 /// What reading a chunk file through showed.
@@ -96,7 +104,7 @@ impl Journal {
         check_against_folder(folder, config, &header).map_err(refuse)?;
         fs::create_dir_all(folder.file(CHUNKS))
             .map_err(Error::io("create", &folder.file(CHUNKS)))?;
-        let mut file = open_locked(&path)?;
+        let (sole_right, mut file) = (Lock::on(&path)?, open_to_update(&path)?);
         let mut scan = match start {
             Start::Over => {
                 Scan { header: None, sound_bytes: 0, is_damaged: false, chunks: Vec::new() }
@@ -119,8 +127,8 @@ impl Journal {
         scan.sound_bytes += fresh_header.len() as u64;
 
         folder.shared_by(shard).write(CONFIG, config.to_toml())?;
-        let mut journal =
-            Self { writer: Mutex::new(Some((file, scan.sound_bytes))), ..Self::default() };
+        let writer = Writer { file, length: scan.sound_bytes, _lock: sole_right };
+        let mut journal = Self { writer: Mutex::new(Some(writer)), ..Self::default() };
         journal.add(path, scan);
         Ok(journal)
     }
@@ -201,7 +209,7 @@ impl Ledger for Journal {
     fn put(&self, job: Job, chunk: Chunk) -> Result<()> {
         let bytes = encode_chunk(job, &chunk);
         let mut writer = lock(&self.writer);
-        let (file, length) = writer.as_mut().ok_or_else(|| job.missing())?;
+        let Writer { file, length, .. } = writer.as_mut().ok_or_else(|| job.missing())?;
         // Seeking first lets a chunk overwrite one that a full disk tore.
         file.seek(SeekFrom::Start(*length))
             .and_then(|_| file.write_all(&bytes))

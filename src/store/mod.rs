@@ -2,6 +2,7 @@
 
 pub(crate) mod folder;
 pub(crate) mod journal;
+mod lock;
 #[cfg(feature = "parquet")]
 pub(crate) mod parquet;
 mod record;

@@ -12,7 +12,7 @@ use crate::batch::ledger::{Ledger, Trials};
 use crate::batch::shard::Shard;
 use crate::batch::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::words::shell_word;
+use crate::shell::{Shell, shell_word};
 
 /// Past this many faults, the rest are counted.
 const FAULTS_SHOWN: usize = 20;
@@ -159,7 +159,7 @@ pub(crate) fn explain(folder: &Folder, Gathered { faults, engine, .. }: &Gathere
     let mut tasks = Vec::new();
     for (index, fault) in faults.iter().enumerate() {
         let remedy = match &fault.remedy {
-            Remedy::Remove(path) => format!("rm -- {}", shell_word(path)),
+            Remedy::Remove(path) => Shell::LOCAL.removal(path),
             Remedy::Restart(shard) => rerun_command(folder, Some(*shard), "--force"),
             Remedy::Resume(shard) => {
                 tasks.push(shard.number.to_string());

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 /// Folders of one row know nothing of each other.
 const LAYERS: &[&[&str]] = &[
     &["error", "numeric"],
-    &["words"],
+    &["words", "shell"],
     &["stats", "figure"],
     &["metrology"],
     &["mechanics"],
@@ -21,7 +21,7 @@ const LAYERS: &[&[&str]] = &[
     &["cli"],
 ];
 /// All that a door may import, beside the items at the crate's root.
-const OPEN_TO_DOORS: [&str; 3] = ["api", "error", "words"];
+const OPEN_TO_DOORS: [&str; 4] = ["api", "error", "shell", "words"];
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;

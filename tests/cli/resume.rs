@@ -80,6 +80,28 @@ fn a_second_writer_is_refused_and_a_signal_says_how_to_go_on() {
     );
 }
 
+/// `mandatory_lock.c` makes a lock bar reading, as it does on Windows and on SMB shares.
+#[cfg(target_os = "linux")]
+#[test]
+fn runs_go_on_where_locks_are_mandatory() {
+    let desk = Desk::with(MINIMAL);
+    desk.case("--trials 300 --out whole");
+    std::fs::write(desk.path("lock.c"), include_str!("mandatory_lock.c")).unwrap();
+    let output = desk.shell(
+        r#"set -e
+        cc -shared -fPIC -o lock.so lock.c -ldl
+        locked() { LD_PRELOAD=$PWD/lock.so profilogram "$@" --no-report; }
+        locked run cut.toml --out a --trials 100
+        locked run cut.toml --out a --trials 100 --force
+        locked run cut.toml --out a --trials 300 --resume
+        for shard in 1/2 2/2; do locked run cut.toml --out b --trials 300 --shard $shard; done
+        locked merge b
+        cmp b/trials.csv whole/trials.csv"#,
+    );
+    assert!(output.status.success(), "{output:?}");
+    assert_same_results(&desk);
+}
+
 #[test]
 fn a_torn_or_damaged_file_is_mended() {
     let (desk, mut random) = (Desk::with(MINIMAL), Xoshiro256PlusPlus::seed_from_u64(2));

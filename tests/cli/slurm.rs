@@ -46,6 +46,15 @@ fn the_script_runs_each_shard_and_queues_the_merge() {
 }
 
 #[test]
+fn more_tasks_than_slurm_takes_by_default_get_a_warning() {
+    let desk = Desk::with(MINIMAL);
+    let warns = |tasks: u32| {
+        desk.exits(0, &format!("slurm cut.toml --out a --tasks {tasks}")).1.contains("MaxArraySize")
+    };
+    assert_eq!([1000, 1001].map(warns), [false, true]);
+}
+
+#[test]
 #[ignore = "needs Slurm; run it under .ci/with-slurm"]
 fn on_real_slurm_a_killed_task_is_rerun_to_the_same_result() {
     let desk = Desk::with(SHAFT);
