@@ -1,4 +1,4 @@
-//! A delimited text file or an xlsx workbook, as rows of cells with their line numbers.
+//! A delimited text file or an Excel workbook, as rows of cells with their line numbers.
 
 use std::borrow::Cow;
 
@@ -12,12 +12,14 @@ use super::{Fault, text, workbook};
 ///
 /// The limit holds for the file, and again for what it unpacks to.
 pub(crate) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<Sheet<'_>>, Fault> {
+    let sheet = |(name, text): (String, String)| Sheet::new(Some(name), text.into(), TAB);
     let mut sheets = if is_zip(bytes) {
         if !Archive::open(bytes, limit_bytes)?.contains("workbook.xml") {
             return Err(Fault::new("is a zip container, but no xlsx; save it as xlsx or CSV"));
         }
-        let sheet = |(name, text): (String, String)| Sheet::new(Some(name), text.into(), TAB);
-        workbook::sheets(bytes, limit_bytes)?.into_iter().map(sheet).collect()
+        workbook::xlsx_sheets(bytes, limit_bytes)?.into_iter().map(sheet).collect()
+    } else if workbook::is_xls(bytes) {
+        workbook::xls_sheets(bytes, limit_bytes)?.into_iter().map(sheet).collect()
     } else {
         vec![Sheet::of_text(plain_text(bytes)?)]
     };
@@ -27,9 +29,6 @@ pub(crate) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<Sheet<'_>>, F
 
 /// Decodes a file that should be text, and says so if it is not.
 fn plain_text(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(Fault::new("is an old or encrypted Excel workbook; save it as xlsx or CSV"));
-    }
     let text = text::decode(bytes);
     let controls = text.chars().take(1000).filter(|c| c.is_control() && !c.is_whitespace());
     if controls.count() > 20 {

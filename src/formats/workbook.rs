@@ -1,49 +1,110 @@
-//! The sheets of an xlsx workbook, as tab-separated text with row n on line n.
+//! The sheets of an Excel workbook, as tab-separated text with row n on line n.
 
 use std::fmt::Write;
 use std::io::Cursor;
 use std::iter::repeat_n;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{Data, DataRef, Reader, Sheet, SheetType, SheetVisible, Xls, Xlsx};
 
 use super::Fault;
 use super::archive::too_large;
 
 /// The name and text of each worksheet, the visible ones first.
-pub(super) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<(String, String)>, Fault> {
+type Sheets = Vec<(String, String)>;
+
+/// Whether it is a compound file, as an xls is and also an xlsx with a password.
+pub(super) fn is_xls(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
+
+pub(super) fn xlsx_sheets(bytes: &[u8], limit_bytes: u64) -> Result<Sheets, Fault> {
+    let damaged = |error| Fault::new(format!("is not a readable xlsx workbook: {error}"));
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut listed = workbook.sheets_metadata().to_vec();
+    transcribe(workbook.sheets_metadata().to_vec(), limit_bytes, |name, transcript| {
+        // Cell by cell, because one far cell would make a dense range take gigabytes.
+        let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            transcript.push(cell.get_position(), cell.get_value())?;
+        }
+        Ok(())
+    })
+}
+
+pub(super) fn xls_sheets(bytes: &[u8], limit_bytes: u64) -> Result<Sheets, Fault> {
+    let damaged = |error| {
+        Fault::new(format!(
+            "is a truncated, damaged or encrypted Excel workbook ({error}); save it as xlsx or CSV"
+        ))
+    };
+    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
+    transcribe(workbook.sheets_metadata().to_vec(), limit_bytes, |name, transcript| {
+        let range = workbook.worksheet_range(name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        range.used_cells().try_for_each(|(row, column, value)| {
+            transcript.push((top + row as u32, left + column as u32), &borrowed(value))
+        })
+    })
+}
+
+fn transcribe(
+    mut listed: Vec<Sheet>,
+    limit_bytes: u64,
+    mut fill: impl FnMut(&str, &mut Transcript) -> Result<(), Fault>,
+) -> Result<Sheets, Fault> {
     listed.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     listed.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
+    let mut earlier_bytes = 0;
+    let transcribed = listed.into_iter().map(|sheet| {
+        let mut transcript =
+            Transcript { text: String::new(), at: (0, 0), earlier_bytes, limit_bytes };
+        fill(&sheet.name, &mut transcript)?;
+        earlier_bytes += transcript.text.len() as u64;
+        Ok((sheet.name, transcript.text + "\n"))
+    });
+    transcribed.collect()
+}
 
-    let mut sheets = Vec::new();
-    let mut used_bytes = 0;
-    for sheet in listed {
-        // Cell by cell, because one far cell would make a dense range take gigabytes.
-        let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
-        let (mut text, mut at) = (String::new(), (0, 0));
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let (row, column) = cell.get_position();
-            if *cell.get_value() == DataRef::Empty {
-                continue;
-            }
-            if (row, column) < at {
-                return Err(Fault::on_line(row as usize + 1, "the sheet's cells are out of order"));
-            }
-            let (line_ends, tabs) = (row - at.0, if row > at.0 { column } else { column - at.1 });
-            if used_bytes + text.len() as u64 + u64::from(line_ends) + u64::from(tabs) > limit_bytes
-            {
-                return Err(too_large(limit_bytes));
-            }
-            text.extend(repeat_n('\n', line_ends as usize).chain(repeat_n('\t', tabs as usize)));
-            push_value(&mut text, cell.get_value());
-            at = (row, column);
+/// The text of one sheet, up to the row and column `at`.
+struct Transcript {
+    text: String,
+    at: (u32, u32),
+    /// What the sheets before it took of the limit.
+    earlier_bytes: u64,
+    limit_bytes: u64,
+}
+
+impl Transcript {
+    fn push(&mut self, (row, column): (u32, u32), value: &DataRef) -> Result<(), Fault> {
+        if *value == DataRef::Empty {
+            return Ok(());
         }
-        text.push('\n');
-        used_bytes += text.len() as u64;
-        sheets.push((sheet.name, text));
+        if (row, column) < self.at {
+            return Err(Fault::on_line(row as usize + 1, "the sheet's cells are out of order"));
+        }
+        let line_ends = (row - self.at.0) as usize;
+        let tabs = if line_ends > 0 { column } else { column - self.at.1 } as usize;
+        if self.earlier_bytes + (self.text.len() + line_ends + tabs) as u64 > self.limit_bytes {
+            return Err(too_large(self.limit_bytes));
+        }
+        self.text.extend(repeat_n('\n', line_ends).chain(repeat_n('\t', tabs)));
+        push_value(&mut self.text, value);
+        self.at = (row, column);
+        Ok(())
     }
-    Ok(sheets)
+}
+
+fn borrowed(value: &Data) -> DataRef<'_> {
+    match value {
+        Data::String(words) | Data::DateTimeIso(words) | Data::DurationIso(words) => {
+            DataRef::SharedString(words)
+        }
+        Data::Int(number) => DataRef::Int(*number),
+        Data::Float(number) => DataRef::Float(*number),
+        Data::Bool(truth) => DataRef::Bool(*truth),
+        Data::DateTime(date) => DataRef::DateTime(*date),
+        Data::Error(error) => DataRef::Error(error.clone()),
+        Data::Empty => DataRef::Empty,
+    }
 }
 
 fn push_value(text: &mut String, value: &DataRef) {
@@ -67,8 +128,4 @@ fn push_value(text: &mut String, value: &DataRef) {
         }
         DataRef::Empty => return,
     };
-}
-
-fn damaged(error: XlsxError) -> Fault {
-    Fault::new(format!("is not a readable xlsx workbook: {error}"))
 }

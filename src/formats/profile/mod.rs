@@ -28,7 +28,7 @@ use crate::metrology::{Profile, Standard};
 const LIMIT_BYTES: u64 = 512 << 20;
 const MOST_POINTS: usize = 20_000_000;
 
-/// What the user knows about a file of plain columns. Other formats state all of this.
+/// What the user knows about a file. Units, spacing and column serve where a format lacks them.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Hints {
     pub x_unit: Option<Unit>,
@@ -36,6 +36,12 @@ pub(crate) struct Hints {
     pub spacing_um: Option<f64>,
     /// The column of the heights, counted from 0.
     pub z_column: Option<usize>,
+    /// The line of an areal map, counted from 0.
+    #[allow(dead_code)]
+    pub row: Option<usize>,
+    /// The heights still need the filter, whatever the file says.
+    #[allow(dead_code)]
+    pub unfiltered: bool,
 }
 
 /// A profile with all else that its file tells.
