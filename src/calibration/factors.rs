@@ -9,15 +9,18 @@ pub(super) const MOST_FACTORS: usize = 16;
 /// A column with more labels than this names the parts, and is no factor.
 pub(super) const MOST_LABELS: usize = 24;
 
-/// The factor for a config key or a further column.
+/// The factors that a calibration has whenever the config or the table gives them.
+pub(super) const USUAL: [&str; 6] = [FEED, SPEED, SPINDLE, DEPTH, RADIUS, MATERIAL];
+
+/// The factor for a config key or a further column. `benches/calibration/priors.py` fits the exponents.
 pub(crate) fn of_key(name: &str, scale: Scale) -> Factor {
-    let (slope, length) = match (name, scale) {
-        (FEED, Scale::Logarithmic) => (0.3, 0.7),
-        (SPEED | SPINDLE, Scale::Logarithmic) => (0.25, 0.7),
-        (DEPTH, Scale::Logarithmic) => (0.2, 0.7),
-        (RADIUS, Scale::Logarithmic) => (0.8, 0.7),
+    let (exponent, slope, length) = match (name, scale) {
+        (FEED, Scale::Logarithmic) => (0.0, 0.3, 0.8),
+        (SPEED | SPINDLE, Scale::Logarithmic) => (-0.09, 0.4, 0.8),
+        (DEPTH, Scale::Logarithmic) => (0.088, 0.2, 0.8),
+        (RADIUS, Scale::Logarithmic) => (0.0, 0.8, 0.8),
         // A column that someone took the trouble to record is likely to matter.
-        _ => (1.0, 1.0),
+        _ => (0.0, 1.0, 1.0),
     };
-    Factor { name: name.to_owned(), scale, slope, length }
+    Factor { name: name.to_owned(), scale, exponent, slope, length }
 }

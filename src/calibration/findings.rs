@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::cuts::Series;
 use super::factors::{FEED, SPEED, SPINDLE};
 use super::model::{Amplitudes, Estimate, Scale, Span};
 use super::simulation::Outcome;
@@ -15,22 +16,30 @@ use crate::numeric::linspace;
 use crate::stats::{normal_quantile, quantile, sorted};
 
 const NEXT_CUTS: usize = 3;
-const CURVE_POINTS: usize = 25;
-/// The curve runs this far beyond the measured feeds, to show how the band widens there.
+/// Roughness follows the feed most steeply. Other factors need fewer points, each of which is simulated.
+const FEED_POINTS: usize = 25;
+const OTHER_POINTS: usize = 9;
+/// The feed's curve runs this far beyond the measured feeds, to show how the band widens there.
 const CURVE_MARGIN: f64 = 1.3;
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Findings {
     /// The roughness that is left when the feed marks vanish.
     pub floor: Estimate,
-    /// The standard deviation of ln(roughness) from cut to cut, outliers aside.
+    /// The standard deviation of ln(roughness) about the fit, with one part a cut and outliers aside.
     pub cut_scatter: Estimate,
-    /// The same from reading to reading, if any cut was read twice.
+    /// The same between the parts of one cut, if any cut has several.
+    pub part_scatter: Option<Estimate>,
+    /// The same from reading to reading, if any part was read twice.
     pub reading_scatter: Option<f64>,
     pub effects: Vec<Effect>,
-    /// Over feed, through the typical cut.
+    /// The next part from the typical cut.
+    pub typical_part: Option<Estimate>,
     #[serde(skip)]
-    pub curve: Vec<CurvePoint>,
+    pub limit_um: Option<f64>,
+    /// Over the feed, and over every other factor that varied.
+    #[serde(skip)]
+    pub curves: Vec<Curve>,
 }
 
 /// What one factor does to the typical cut, from one end of its measured range to the other.
@@ -46,9 +55,16 @@ pub(crate) struct Effect {
     pub exponent: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy)]
+/// New cuts that differ from the typical one in one factor.
+#[derive(Debug, Clone)]
+pub(crate) struct Curve {
+    pub factor: usize,
+    pub points: Vec<CurvePoint>,
+}
+
+#[derive(Debug, Clone)]
 pub(crate) struct CurvePoint {
-    pub feed_mm: f64,
+    pub level: Level,
     pub simulated_um: f64,
     pub calibrated: Estimate,
 }
@@ -94,7 +110,7 @@ impl Explorer<'_> {
     pub(crate) fn typical_cut(&self) -> Vec<Level> {
         let middle = |factor: usize| {
             let mut levels: Vec<&Level> =
-                self.calibration.cuts.iter().map(|cut| &cut.levels[factor]).collect();
+                self.calibration.parts.iter().map(|part| &part.levels[factor]).collect();
             levels.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
             levels[(levels.len() - 1) / 2].clone()
         };
@@ -127,14 +143,25 @@ impl Explorer<'_> {
             }
         };
         let steps = (0..self.calibration.factors.len()).flat_map(steps);
+        let (typical, series) =
+            (self.typical_cut(), Series::of(&self.calibration.parts, fit.output));
+        let outcome = self.simulate(&typical);
+        let simulated = outcome.as_ref().and_then(|outcome| outcome.outputs.get(fit.output));
+        let has_repeats = series.cuts.iter().any(|parts| parts.len() > 1);
         Findings {
             floor: self.floor(fit),
             cut_scatter: posterior(|amplitudes| amplitudes.scatter_sd),
+            part_scatter: has_repeats.then(|| posterior(|amplitudes| amplitudes.part_sd)),
             reading_scatter: (fit.reading_variance > 1e-12).then(|| fit.reading_variance.sqrt()),
             effects: steps
                 .filter_map(|(factor, from, to)| self.effect(fit, factor, from, to))
                 .collect(),
-            curve: self.curve(fit),
+            typical_part: simulated
+                .map(|&simulated| fit.predict(&[typical], simulated).estimate(self.coverage)),
+            limit_um: outcome.and_then(|outcome| outcome.limits_um.get(fit.output).copied()),
+            curves: (0..self.calibration.factors.len())
+                .filter_map(|factor| self.curve(fit, factor))
+                .collect(),
         }
     }
 
@@ -185,18 +212,31 @@ impl Explorer<'_> {
         Some((factor, low, high))
     }
 
-    fn curve(&self, fit: &Fit) -> Vec<CurvePoint> {
-        let Some((factor, low, high)) = self.feeds() else { return Vec::new() };
-        let feeds_mm: Vec<f64> =
-            linspace((low / CURVE_MARGIN).ln(), (high * CURVE_MARGIN).ln(), CURVE_POINTS)
-                .map(f64::exp)
-                .collect();
-        let point = |feed_mm: f64| {
-            let (levels, simulated) = self.varied(fit, factor, Level::Number(feed_mm))?;
-            let calibrated = fit.predict(&[levels], simulated).estimate(self.coverage);
-            Some(CurvePoint { feed_mm, simulated_um: simulated.median_um, calibrated })
+    fn curve(&self, fit: &Fit, factor: usize) -> Option<Curve> {
+        let levels: Vec<Level> = match (self.feeds(), self.calibration.span(factor)) {
+            (Some((feed, low, high)), _) if feed == factor => {
+                let logs =
+                    linspace((low / CURVE_MARGIN).ln(), (high * CURVE_MARGIN).ln(), FEED_POINTS);
+                logs.map(|log| Level::Number(log.exp())).collect()
+            }
+            (_, span) if !span.varies() => return None,
+            (_, Span::Numbers { low, high }) => {
+                linspace(low, high, OTHER_POINTS).map(Level::Number).collect()
+            }
+            (_, Span::Labels(labels)) => labels,
         };
-        feeds_mm.into_par_iter().filter_map(point).collect()
+        let point = |level: Level| {
+            let (levels, simulated) = self.varied(fit, factor, level.clone())?;
+            let law =
+                fit.model.predict_new(&levels, simulated.median_um, fit.extra_variance(simulated));
+            Some(CurvePoint {
+                level,
+                simulated_um: simulated.median_um,
+                calibrated: law.estimate(self.coverage),
+            })
+        };
+        let points: Vec<_> = levels.into_par_iter().filter_map(point).collect();
+        (points.len() > 1).then_some(Curve { factor, points })
     }
 
     pub(crate) fn next_cuts(&self, fit: &Fit) -> Vec<NextCut> {
@@ -204,7 +244,7 @@ impl Explorer<'_> {
             let outcome = self.simulate(&levels).filter(|outcome| !outcome.chatters)?;
             Some((levels, *outcome.outputs.get(fit.output)?))
         };
-        let candidates = planning::candidates(&self.calibration.factors, &self.calibration.cuts);
+        let candidates = planning::candidates(&self.calibration.factors, &self.calibration.parts);
         let candidates: Vec<_> = candidates.into_par_iter().filter_map(steady).collect();
         let cuts: Vec<_> = candidates
             .iter()

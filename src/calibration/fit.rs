@@ -4,52 +4,76 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::cuts::Series;
-use super::forecast::is_part_of_setup;
-use super::model::Model;
+use super::cuts::{Part, Series, by_cut};
+use super::factors::{FEED, MOST_FACTORS, MOST_LABELS};
+use super::model::{Factor, Model, Span};
+use super::setup::Setup;
 use super::simulation::Simulation;
-use super::{Calibration, Fit, OUTPUTS, grouping};
+use super::{Calibration, Fit, OUTPUTS, grouping, plausibility};
 use crate::batch::Progress;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::formats::cuts::{CutTable, FEED, Level, Role};
+use crate::formats::cuts::{CutTable, Role};
+use crate::formats::excerpt;
 
-/// A measured value this many times the simulated one, or this part of it, suggests another unit.
-const IMPLAUSIBLE_RATIO: f64 = 25.0;
+/// Beyond this many cuts a fit takes minutes, and gains nothing.
+const MOST_CUTS: usize = 10_000;
 
 impl Calibration {
     /// Simulates every row of `table` under `config`, and fits each output that was measured.
     ///
-    /// `progress` counts the rows as they are simulated. The fit comes with its warnings.
+    /// The rows are further parts beside those of an `earlier` calibration, if there is one.
+    /// `progress` counts them as they are simulated. The fit comes with its warnings.
     pub(crate) fn fit(
         config: &Config,
         table: &CutTable,
+        earlier: Option<&Self>,
         progress: Progress,
     ) -> Result<(Self, Vec<String>)> {
+        let refuse = |problem: String| Error::file(&table.path, None, problem);
         let simulation = Simulation::run(config, table, progress)?;
-        let (factors, cuts) = grouping::gather(table, &simulation)?;
+        plausibility::check(table, &simulation)?;
+        let (mut factors, mut parts) = grouping::gather(table, &simulation)?;
         let mut warnings = [table.warnings.clone(), simulation.warnings(table)].concat();
-
-        let mut measured: Vec<(&'static str, Series)> = Vec::new();
-        for (output, _) in OUTPUTS
-            .into_iter()
-            .filter(|&(output, _)| !table.having(|role| *role == Role::Output(output)).is_empty())
-        {
-            match Series::of(&cuts, output) {
-            Some(series) => measured.push((output, series)),
-            None => warnings.push(format!("{output} is not calibrated, because the simulation leaves it undefined for some rows")),
+        for output in undefined_outputs(table, &simulation) {
+            warnings.push(format!("{output} is not calibrated, because the simulation leaves it undefined for some rows"));
+            parts.iter_mut().for_each(|part| _ = part.outputs.remove(output));
         }
-        }
-        let Some((headline, series)) = measured.first() else {
-            return Err(Error::file(
-                &table.path,
-                None,
-                "holds no output that the simulation defines for all of its rows",
+        parts.retain(|part| !part.outputs.is_empty());
+        let Some((headline, _)) = measured_outputs(&parts).into_iter().next() else {
+            return Err(refuse(
+                "holds no output that the simulation defines for all of its rows".to_owned(),
             ));
         };
-        warnings.extend(grouping::overlooked_columns(table, &cuts, headline));
-        warnings.extend(grouping::lookalike_labels(&factors, &cuts));
-        warnings.extend(doubts(table, headline, series));
+        warnings.extend(grouping::overlooked_columns(table, &parts, headline));
+        warnings.extend(overlooked_feed(table));
+        warnings.extend(
+            measured_outputs(&parts)
+                .iter()
+                .filter_map(|(output, series)| plausibility::warning(output, series)),
+        );
+
+        let settings = || simulation.distinct().iter().map(|cut| &cut.settings);
+        let first = &simulation.of_entry(0).settings;
+        let mut name = table.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let (mut setup, mut fixed) = (Setup::of(first), BTreeMap::new());
+        if let Some(earlier) = earlier.filter(|earlier| !earlier.parts.is_empty()) {
+            let joined = match settings().find_map(|cut| earlier.refusal_of(cut, &factors)) {
+                Some(reason) => Err(reason),
+                None => earlier.joined(&factors, &parts, first),
+            };
+            (factors, parts) = joined.map_err(|reason| {
+                refuse(format!("these parts cannot be added to the calibration: {reason}"))
+            })?;
+            (name, setup, fixed) = (
+                format!("{} and {name}", earlier.table),
+                earlier.setup.clone(),
+                earlier.fixed.clone(),
+            );
+        }
+        settings().for_each(|cut| setup.share_with(cut));
+        check_sizes(&factors, &parts).map_err(refuse)?;
+        warnings.extend(grouping::lookalike_labels(&factors, &parts));
 
         let fit = |(output, series): &(&'static str, Series)| {
             let model = Model::fit(&factors, &series.observations(), Fit::ratio_to_ra(output));
@@ -57,36 +81,52 @@ impl Calibration {
                 .ok_or_else(|| Error::Failed(format!("the measured {output} cannot be fitted")))?;
             Ok(Fit::new(output, model, series))
         };
-        let fits = measured.par_iter().map(fit).collect::<Result<_>>()?;
-        let name = table.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok((Self { table: name, setup: shared_setup(&simulation), factors, cuts, fits }, warnings))
+        let fits = measured_outputs(&parts).par_iter().map(fit).collect::<Result<_>>()?;
+        Ok((Self { table: name, setup, factors, parts, fits, fixed }, warnings))
     }
 }
 
-fn shared_setup(simulation: &Simulation) -> BTreeMap<String, Level> {
-    let mut setup = simulation.of_entry(0).settings.given.clone();
-    setup.retain(|key, level| {
-        is_part_of_setup(key)
-            && simulation.distinct().iter().all(|cut| cut.settings.get(key) == Some(level))
-    });
-    setup
+fn measured_outputs(parts: &[Part]) -> Vec<(&'static str, Series<'_>)> {
+    let all = OUTPUTS.into_iter().map(|(output, _)| (output, Series::of(parts, output)));
+    all.filter(|(_, series)| !series.cuts.is_empty()).collect()
 }
 
-/// Signs that the table was not read as it was meant.
-fn doubts(table: &CutTable, output: &str, series: &Series) -> Vec<String> {
-    let mut doubts = Vec::new();
-    if !table.keys().any(|key| key == FEED) {
-        doubts.push("no column gives the feed, so every row takes the config's; name one with `--column feed_mm=HEADER`".to_owned());
-    }
-    // Fine feeds and wipers simulate far under any real surface, so the floor is allowed for.
-    let least_um = 0.5 * Fit::ratio_to_ra(output);
-    let are_all = |test: &dyn Fn(f64, f64) -> bool| {
-        series.measured.iter().all(|cut| test(cut.mean_um(), cut.simulated.median_um))
+/// The outputs of which some row has a reading, but no simulated value.
+fn undefined_outputs(table: &CutTable, simulation: &Simulation) -> Vec<&'static str> {
+    let is_undefined = |output: &&str| {
+        table.entries.iter().enumerate().any(|(index, entry)| {
+            !simulation.of_entry(index).outputs.contains_key(output)
+                && !table.readings(entry, output).is_empty()
+        })
     };
-    if are_all(&|measured, simulated| measured > IMPLAUSIBLE_RATIO * simulated.max(least_um))
-        || are_all(&|measured, simulated| measured * IMPLAUSIBLE_RATIO < simulated)
-    {
-        doubts.push(format!("every measured {output} is over {IMPLAUSIBLE_RATIO} times off the simulated one; check the units and the nose radius"));
+    OUTPUTS.into_iter().map(|(output, _)| output).filter(is_undefined).collect()
+}
+
+/// A table without a feed is of parts at the config's cut, unless an unused column may hold it.
+fn overlooked_feed(table: &CutTable) -> Option<String> {
+    let may_hide_it = !table.having(|role| *role == Role::Unused).is_empty();
+    (may_hide_it && table.keys().all(|key| key != FEED)).then(|| {
+        "no column gives the feed, so every row takes the config's; name one with `--column feed_mm=HEADER`".to_owned()
+    })
+}
+
+fn check_sizes(factors: &[Factor], parts: &[Part]) -> Result<(), String> {
+    if factors.len() > MOST_FACTORS {
+        return Err(format!("gives {} factors; the limit is {MOST_FACTORS}", factors.len()));
     }
-    doubts
+    for (index, factor) in factors.iter().enumerate() {
+        match Span::of(parts.iter().map(|part| &part.levels[index])) {
+            Span::Labels(labels) if labels.len() > MOST_LABELS => {
+                let (name, count) = (excerpt(&factor.name), labels.len());
+                return Err(format!(
+                    "the factor {name} has {count} labels; the limit is {MOST_LABELS}"
+                ));
+            }
+            _ => {}
+        }
+    }
+    match by_cut(parts).count() {
+        cuts if cuts > MOST_CUTS => Err(format!("holds {cuts} cuts; the limit is {MOST_CUTS}")),
+        _ => Ok(()),
+    }
 }

@@ -2,29 +2,46 @@
 
 use indexmap::IndexMap;
 
-use super::Calibration;
-use super::cuts::Simulated;
-use super::model::{Predictive, Span};
-use super::simulation::{PROCESS, Settings};
+use super::cuts::{Part, Simulated, by_cut};
+use super::model::{Predictive, Span, scattered};
+use super::simulation::Settings;
+use super::{Calibration, Fit};
 use crate::batch::case::Case;
 use crate::formats::cuts::Level;
 use crate::formats::excerpt;
-use crate::process::PROCESSES;
 use crate::stats::sample::Statistics;
-use crate::words::listed;
 
 /// A factor that a cut leaves open is given its level in up to this many of the measured cuts.
 const MOST_ALTERNATIVES: usize = 50;
-/// Tables whose keys describe a cut or a computation, and not the lathe, the tool or the part.
-const NO_PART_OF_SETUP: [&str; 3] = ["cut.", "solver.", "tool_life."];
 
 /// The roughness that will be measured on a part.
 #[derive(Debug, Clone)]
+#[allow(dead_code)]
 pub(crate) struct Forecast {
-    /// By the name of each calibrated output that the simulation defines.
+    /// Each of Ra, Rz and Rmax that the simulation defines.
     pub outputs: IndexMap<&'static str, Predictive>,
+    /// Those of them that rest on measurements. The others rest on the published set-ups.
+    pub measured: Vec<&'static str>,
+    /// How many parts were measured at this very cut, on this very set-up.
+    pub parts_here: usize,
+    /// Why the measurements cannot prove this cut, whatever the bands say. It is among the warnings.
+    pub foreign: Option<String>,
     /// They quote none of the case's own values, so the cases of a sweep give equal lines.
     pub warnings: Vec<String>,
+}
+
+impl Forecast {
+    /// About how many more parts at this cut would bring the chance of passing to `probability`, if
+    /// they came out as expected. `None` if thirty would not.
+    #[allow(dead_code)]
+    pub(crate) fn parts_to_prove(
+        &self,
+        output: &str,
+        limit_um: f64,
+        probability: f64,
+    ) -> Option<u32> {
+        self.outputs.get(output)?.parts_to_prove(limit_um, probability)
+    }
 }
 
 impl Calibration {
@@ -36,88 +53,121 @@ impl Calibration {
         case: &Case,
         statistics: impl Fn(&str) -> Option<&'a Statistics>,
     ) -> Forecast {
-        self.forecast_at(&Settings::of(case), |_| None, |output| Simulated::of(statistics(output)?))
+        // Gathering the settings takes longer than a forecast that has no use for them.
+        let settings = if self.parts.is_empty() { Settings::default() } else { Settings::of(case) };
+        self.forecast_at(&settings, |_| None, |output| Simulated::of(statistics(output)?))
     }
 
     /// As [`Self::forecast`], where a table may give the levels of `further` factors.
     pub(crate) fn forecast_at<'a>(
-        &self,
+        &'a self,
         settings: &'a Settings,
         further: impl Fn(&str) -> Option<&'a Level>,
         simulated: impl Fn(&str) -> Option<Simulated>,
     ) -> Forecast {
-        let mut warnings: Vec<String> = self.other_setup(settings).into_iter().collect();
+        let mut foreign = self.other_setup(settings).or_else(|| self.other_unit());
+        let mut warnings: Vec<String> = foreign.iter().cloned().collect();
         let mut levels: Vec<Option<Level>> = Vec::new();
+        let mut is_placed = true;
         for (index, factor) in self.factors.iter().enumerate() {
             let (span, name) = (self.span(index), excerpt(&factor.name));
-            let given = further(&factor.name).or_else(|| settings.get(&factor.name));
+            let given = further(&factor.name)
+                .or(settings.get(&factor.name))
+                .or(self.fixed.get(&factor.name));
             let level =
                 given.map(|level| span.spelling_of(level)).filter(|level| factor.admits(level));
-            match &level {
-                Some(level) if span.contains(level) => {}
-                Some(_) => warnings.push(format!("{name} is outside the measured range ({span}), so the band is widened")),
-                None if given.is_some() => warnings.push(format!("{name} is outside the measured range ({span}), and only the simulation allows for it")),
-                None if span.varies() => warnings.push(format!("{name} is not given, so the band takes in all that was measured ({span})")),
-                None => {}
-            }
+            let outside = format!("{name} is outside the measured range ({span})");
+            let warning = match &level {
+                Some(level) if span.contains(level) => None,
+                Some(_) => Some(format!("{outside}, so the band is widened")),
+                None if given.is_some() => {
+                    Some(format!("{outside}, and only the simulation allows for it"))
+                }
+                None => span.varies().then(|| {
+                    format!(
+                        "{name} is not given, so the band takes in all that was measured ({span})"
+                    )
+                }),
+            };
+            // Nothing leads from one material to another, or to a value that the scale lacks.
+            let is_unrelated = given.is_some() && level.as_ref().and_then(Level::number).is_none();
+            foreign = foreign.or(warning.clone().filter(|_| is_unrelated));
+            is_placed &= warning.is_none();
+            warnings.extend(warning);
             levels.push(level);
         }
+
         let alternatives = self.alternatives(&levels);
-        let outputs = self.fits.iter().filter_map(|fit| {
-            Some((fit.output, fit.predict(&alternatives, simulated(fit.output)?)))
-        });
-        Forecast { outputs: outputs.collect(), warnings }
+        let law = |published: &Fit| {
+            let (output, simulated) = (published.output, simulated(published.output)?);
+            let own = self.fits.iter().find(|fit| fit.output == output);
+            Some((
+                output,
+                own.map_or_else(
+                    || published.predict(&[Vec::new()], simulated),
+                    |fit| fit.predict(&alternatives, simulated),
+                ),
+            ))
+        };
+        let outputs: IndexMap<_, _> = Self::published().fits.iter().filter_map(law).collect();
+        let is_here = |part: &&Part| {
+            (part.levels.iter().zip(&alternatives[0]))
+                .all(|(then, now)| Span::of([then].into_iter()).contains(now))
+        };
+        Forecast {
+            measured: self
+                .measured_outputs()
+                .filter(|output| outputs.contains_key(output))
+                .collect(),
+            parts_here: if is_placed && foreign.is_none() {
+                self.parts.iter().filter(is_here).count()
+            } else {
+                0
+            },
+            outputs,
+            foreign,
+            warnings,
+        }
     }
 
     /// The given levels, with the open ones filled in from measured cuts.
     fn alternatives(&self, levels: &[Option<Level>]) -> Vec<Vec<Level>> {
-        let count = if levels.contains(&None) { self.cuts.len().min(MOST_ALTERNATIVES) } else { 1 };
-        // Steps of the golden ratio, because even steps could fall in with a factorial design.
-        let scattered = |turn: usize| {
-            ((turn as f64 * 0.618_033_988_75).fract() * self.cuts.len() as f64) as usize
-        };
+        if let Some(given) = levels.iter().cloned().collect() {
+            return vec![given];
+        }
+        let cuts: Vec<&[Part]> = by_cut(&self.parts).collect();
         let filled = |turn: usize| {
-            let cut = &self.cuts[if count == self.cuts.len() { turn } else { scattered(turn) }];
-            levels
-                .iter()
-                .zip(&cut.levels)
-                .map(|(given, measured)| given.as_ref().unwrap_or(measured).clone())
-                .collect()
+            // Even steps could fall in with a factorial design.
+            let cut = if cuts.len() <= MOST_ALTERNATIVES {
+                turn
+            } else {
+                (scattered(turn) * cuts.len() as f64) as usize
+            };
+            let pairs = levels.iter().zip(&cuts[cut][0].levels);
+            pairs.map(|(given, measured)| given.as_ref().unwrap_or(measured).clone()).collect()
         };
-        (0..count).map(filled).collect()
+        (0..cuts.len().min(MOST_ALTERNATIVES)).map(filled).collect()
     }
 
     fn other_setup(&self, settings: &Settings) -> Option<String> {
-        if self.setup.get(PROCESS) != settings.given.get(PROCESS) {
-            let then =
-                self.setup.get(PROCESS).map_or(PROCESSES[0].name.to_owned(), Level::to_string);
+        if self.parts.is_empty() {
+            return None;
+        }
+        if let Some(process) = self.setup.other_process(settings) {
             return Some(format!(
-                "the calibration is for another process, {}, so its bands do not hold here; calibrate on cuts of this one",
-                excerpt(&then)
+                "the calibration is for another process, {process}, so its bands do not hold here; calibrate on cuts of this one"
             ));
         }
-        let is_factor = |key: &str| self.factors.iter().any(|factor| factor.name == key);
-        let changed = self.setup.iter().filter(|(key, then)| {
-            !settings.get(key).is_some_and(|now| Span::of([*then].into_iter()).contains(now))
-        });
-        let added = settings.given.keys().filter(|key| {
-            is_part_of_setup(key) && !self.setup.contains_key(*key) && !is_factor(key)
-        });
-        let mut differences: Vec<String> = changed
-            .map(|(key, then)| format!("{} = {then}", excerpt(key)))
-            .chain(added.map(|key| format!("no `{key}`")))
-            .collect();
-        if differences.len() > 4 {
-            let more = differences.split_off(3).len();
-            differences.push(format!("{more} more differences"));
-        }
-        (!differences.is_empty()).then(|| {
-            let differences = listed(differences, "and");
-            format!("the calibration is from another set-up, which had {differences}; its bands allow only for what the simulator makes of that")
-        })
+        let differences = self.setup.differences(settings, &self.factors, |_| true)?;
+        Some(format!(
+            "the calibration is from another set-up, which had {differences}; its bands allow only for what the simulator makes of that"
+        ))
     }
-}
 
-pub(crate) fn is_part_of_setup(key: &str) -> bool {
-    !NO_PART_OF_SETUP.iter().any(|table| key.starts_with(table))
+    fn other_unit(&self) -> Option<String> {
+        let output = self.fits.iter().find(|fit| fit.is_too_smooth)?.output;
+        Some(format!(
+            "the measured {output} is too far under the simulated one to be of this cut; check the units and the tool"
+        ))
+    }
 }

@@ -1,4 +1,4 @@
-//! From the rows of a table to cuts with factors.
+//! From the rows of a table to parts with factors.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
@@ -6,44 +6,43 @@ use std::collections::{BTreeMap, HashMap};
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use super::OUTPUTS;
-use super::cuts::{Cut, Measured};
-use super::factors::{
-    self, DEPTH, FEED, MATERIAL, MOST_FACTORS, MOST_LABELS, RADIUS, SPEED, SPINDLE,
-};
+use super::cuts::{Measured, Part};
+use super::factors::{self, DEPTH, FEED, MATERIAL, MOST_LABELS, RADIUS, SPEED, SPINDLE};
 use super::model::{Factor, Scale, Span};
 use super::simulation::Simulation;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::cuts::Level;
 use crate::formats::cuts::{CutTable, Role};
 use crate::formats::excerpt;
 use crate::numeric::mean;
 
-/// Beyond this many cuts a fit takes minutes, and gains nothing.
-const MOST_CUTS: usize = 10_000;
 /// An unused column is pointed out if chance would tie it this rarely to the readings.
 const SIGNIFICANCE: f64 = 1e-3;
 
 /// A factor, with its level in each entry of the table.
 type Varied = (Factor, Vec<Level>);
 
-/// The factors, and the cuts in an order that does not depend on that of the rows.
-pub(super) fn gather(table: &CutTable, simulation: &Simulation) -> Result<(Vec<Factor>, Vec<Cut>)> {
+/// The factors, and the parts in an order that does not depend on that of the rows.
+pub(super) fn gather(
+    table: &CutTable,
+    simulation: &Simulation,
+) -> Result<(Vec<Factor>, Vec<Part>)> {
     let mut varied = of_keys(table, simulation);
     let mut further: Vec<Varied> = (0..table.columns.len())
         .filter_map(|column| of_column(table, column).transpose())
         .collect::<Result<_>>()?;
     further.sort_by(|a, b| a.0.name.cmp(&b.0.name));
     varied.extend(further);
-    check_sizes(table, &varied)?;
 
-    let identifier = table.having(|role| *role == Role::Cut).pop();
+    let identifiers = table.having(|role| matches!(role, Role::Cut | Role::Part));
     let identity = |entry: usize| {
         let levels: Vec<Level> = varied.iter().map(|(_, levels)| levels[entry].clone()).collect();
-        (levels, identifier.and_then(|column| table.entries[entry].values[column].as_ref()), entry)
+        let names = identifiers.iter().map(|&column| table.entries[entry].values[column].as_ref());
+        (levels, names.collect::<Vec<_>>(), entry)
     };
     let mut entries: Vec<_> = (0..table.entries.len()).map(identity).collect();
     entries.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-    let cut = |readings: &[(Vec<Level>, Option<&Level>, usize)]| {
+    let part = |readings: &[(Vec<Level>, Vec<Option<&Level>>, usize)]| {
         let (levels, _, first) = &readings[0];
         let entries = || readings.iter().map(|&(.., entry)| &table.entries[entry]);
         let measured = |(output, _): (&str, f64)| {
@@ -53,21 +52,14 @@ pub(super) fn gather(table: &CutTable, simulation: &Simulation) -> Result<(Vec<F
             (!readings_um.is_empty())
                 .then(|| (output.to_owned(), Measured { readings_um, simulated }))
         };
-        Cut {
+        Part {
             rows: entries().map(|entry| entry.line).collect(),
             levels: levels.clone(),
             outputs: OUTPUTS.into_iter().filter_map(measured).collect(),
         }
     };
-    let cuts: Vec<Cut> = entries.chunk_by(|a, b| (&a.0, a.1) == (&b.0, b.1)).map(cut).collect();
-    if cuts.len() > MOST_CUTS {
-        return Err(Error::file(
-            &table.path,
-            None,
-            format!("holds {} cuts; the limit is {MOST_CUTS}", cuts.len()),
-        ));
-    }
-    Ok((varied.into_iter().map(|(factor, _)| factor).collect(), cuts))
+    let parts = entries.chunk_by(|a, b| (&a.0, &a.1) == (&b.0, &b.1)).map(part).collect();
+    Ok((varied.into_iter().map(|(factor, _)| factor).collect(), parts))
 }
 
 /// The usual factors that the config or the table gives, and every other key that a column sets.
@@ -128,26 +120,11 @@ fn of_column(table: &CutTable, column: usize) -> Result<Option<Varied>> {
     }
 }
 
-fn check_sizes(table: &CutTable, varied: &[Varied]) -> Result<()> {
-    let refuse = |problem| Err(Error::file(&table.path, None, problem));
-    if varied.len() > MOST_FACTORS {
-        return refuse(format!("gives {} factors; the limit is {MOST_FACTORS}", varied.len()));
-    }
-    varied.iter().try_for_each(|(factor, levels)| match Span::of(levels.iter()) {
-        Span::Labels(labels) if labels.len() > MOST_LABELS => refuse(format!(
-            "the factor {} has {} labels; the limit is {MOST_LABELS}",
-            excerpt(&factor.name),
-            labels.len()
-        )),
-        _ => Ok(()),
-    })
-}
-
 /// Warns of labels that differ only in punctuation or accents, as a slip or a wrong encoding makes them.
-pub(super) fn lookalike_labels(factors: &[Factor], cuts: &[Cut]) -> Vec<String> {
+pub(super) fn lookalike_labels(factors: &[Factor], parts: &[Part]) -> Vec<String> {
     let mut warnings = Vec::new();
     for (index, factor) in factors.iter().enumerate() {
-        let Span::Labels(labels) = Span::of(cuts.iter().map(|cut| &cut.levels[index])) else {
+        let Span::Labels(labels) = Span::of(parts.iter().map(|part| &part.levels[index])) else {
             continue;
         };
         let mut by_letters = HashMap::new();
@@ -164,18 +141,20 @@ pub(super) fn lookalike_labels(factors: &[Factor], cuts: &[Cut]) -> Vec<String> 
     warnings
 }
 
-/// Warns of unused columns that explain why the readings of a cut differ, by an analysis of variance.
+/// Warns of unused columns that explain why the readings of a part differ, by an analysis of variance.
 ///
 /// Such rows are different cuts, and averaging them hides the difference.
-pub(super) fn overlooked_columns(table: &CutTable, cuts: &[Cut], output: &str) -> Vec<String> {
+pub(super) fn overlooked_columns(table: &CutTable, parts: &[Part], output: &str) -> Vec<String> {
     let by_line: HashMap<usize, _> =
         table.entries.iter().map(|entry| (entry.line, entry)).collect();
     let mut deviations = Vec::new();
-    let repeated: Vec<&Cut> = cuts.iter().filter(|cut| cut.rows.len() > 1).collect();
-    for cut in &repeated {
+    let is_read = |line: &usize| !table.readings(by_line[line], output).is_empty();
+    let repeated: Vec<&Part> =
+        parts.iter().filter(|part| part.rows.len() > 1 && part.rows.iter().all(is_read)).collect();
+    for part in &repeated {
         let log = |line: &usize| mean(table.readings(by_line[line], output)).ln();
-        let middle = mean(cut.rows.iter().map(log));
-        deviations.extend(cut.rows.iter().map(|line| (by_line[line], log(line) - middle)));
+        let middle = mean(part.rows.iter().map(log));
+        deviations.extend(part.rows.iter().map(|line| (by_line[line], log(line) - middle)));
     }
     let total: f64 = deviations.iter().map(|(_, deviation)| deviation * deviation).sum();
     let matters = |&column: &usize| {
@@ -199,7 +178,7 @@ pub(super) fn overlooked_columns(table: &CutTable, cuts: &[Cut], output: &str) -
         .map(|&column| excerpt(&table.columns[column].header))
         .collect();
     let warning = format!(
-        "rows at equal conditions count as readings of one cut, yet their {output} differs with {}; name what matters with --factor",
+        "rows at equal conditions count as readings of one part, yet their {output} differs with {}; name what matters with --factor",
         crate::words::listed(&headers, "and")
     );
     if headers.is_empty() { Vec::new() } else { vec![warning] }

@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use super::cuts::Cut;
+use super::cuts::Part;
 use super::factors::{FEED, SPEED, SPINDLE};
 use super::model::{Factor, Joint, Scale, Span};
 use crate::formats::cuts::Level;
@@ -15,11 +15,11 @@ const MOST_CANDIDATES: usize = 81;
 const FIRST_STEP: f64 = 1.4;
 
 /// A grid over the range that the cuts cover.
-pub(super) fn candidates(factors: &[Factor], cuts: &[Cut]) -> Vec<Vec<Level>> {
+pub(super) fn candidates(factors: &[Factor], parts: &[Part]) -> Vec<Vec<Level>> {
     let mut random = Seed::new(0).generator();
     let mut grid = vec![Vec::new()];
     for (index, factor) in factors.iter().enumerate() {
-        let levels = levels_to_try(factor, cuts.iter().map(|cut| &cut.levels[index]));
+        let levels = levels_to_try(factor, parts.iter().map(|part| &part.levels[index]));
         let extended = |point: &Vec<Level>| {
             levels
                 .iter()

@@ -44,7 +44,7 @@ pub(super) fn regression_left_out_um(
     }
     let design = DMatrix::from_columns(&columns);
     let Ok(inverse) = design.clone().pseudo_inverse(1e-8) else { return vec![None; cuts.len()] };
-    let logs = per_cut(&|cut| cut.measured_um.ln());
+    let logs = per_cut(&|cut| cut.log_measured());
     let residuals = &logs - &design * (&inverse * &logs);
     let left_out = |index: usize| {
         let free = 1.0 - design.row(index).tr_dot(&inverse.column(index));
@@ -66,7 +66,7 @@ mod tests {
             .map(|(levels, point)| Observation {
                 levels,
                 simulated_um: 0.0,
-                measured_um: point.1,
+                parts_um: vec![point.1],
                 reading_variance: 0.0,
             })
             .collect();

@@ -13,7 +13,7 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::formats::cuts::Level;
 use crate::formats::cuts::{CutTable, Role};
-use crate::process::{Inputs, Kind, PROCESSES, Slot};
+use crate::process::{Inputs, Key, Kind, PROCESSES, Slot};
 use crate::stats::sample::Statistics;
 use crate::words::listed;
 
@@ -61,6 +61,11 @@ impl Settings {
         settings
     }
 
+    /// Every value, whether given or not.
+    pub(super) fn all(&self) -> impl Iterator<Item = (&String, &Level)> {
+        self.implied.iter().chain(&self.given)
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<&Level> {
         self.given.get(name).or_else(|| self.implied.get(name))
     }
@@ -69,6 +74,9 @@ impl Settings {
 /// One simulated cut.
 #[derive(Debug, Clone)]
 pub(crate) struct Outcome {
+    /// With the row's values in place.
+    #[allow(dead_code)]
+    pub config: Config,
     pub settings: Settings,
     /// Those of [`OUTPUTS`] that are defined.
     pub outputs: BTreeMap<&'static str, Simulated>,
@@ -121,6 +129,7 @@ impl Outcome {
             coverage: case.batch.assurance.coverage,
             chatters: case.chatter_margin().is_some_and(|margin| margin < 1.0),
             warnings: case.warnings(varied),
+            config,
         })
     }
 }
@@ -130,11 +139,12 @@ const ORIGIN: &str = "the table";
 
 /// The names of the keys that a table's columns may set.
 pub(crate) fn key_names(config: &Config) -> Vec<String> {
-    let slots = config
-        .process
-        .keys()
-        .flat_map(|key| (0..if key.repeated { ARRAY_ROWS } else { 1 }).map(|row| key.row(row)));
-    slots.map(|slot| slot.to_string()).collect()
+    config.process.keys().flat_map(nameable_slots).map(|slot| slot.to_string()).collect()
+}
+
+/// A key, or those of its rows that a table's columns can name.
+pub(crate) fn nameable_slots(key: &'static Key) -> impl Iterator<Item = Slot> {
+    (0..if key.repeated { ARRAY_ROWS } else { 1 }).map(|row| key.row(row))
 }
 
 /// The simulation of every row of a table. Rows that set the same values share one.

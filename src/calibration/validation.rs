@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::cuts::Series;
+use super::cuts::{Series, Stray};
 use super::model::{Estimate, Model, Predictive};
 use super::{Calibration, Fit, rivals};
 use crate::formats::cuts::Level;
@@ -14,13 +14,13 @@ const MOST_REFITS: usize = 8;
 /// A cut is suspect outside the band that should hold this share.
 pub(crate) const SUSPECT_COVERAGE: f64 = 0.99;
 
-/// One cut, and what each method makes of it without having seen it. Values are in µm.
+/// One part, and what each method makes of it without having seen its cut. Values are in µm.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Check {
     pub rows: Vec<usize>,
     pub levels: Vec<Level>,
     pub measured: f64,
-    /// `None` for the only cut of a table.
+    /// `None` if the table has no other cut.
     pub left_out: Option<Estimate>,
     pub simulated: f64,
     pub textbook: Option<f64>,
@@ -30,7 +30,7 @@ pub(crate) struct Check {
     tail_probability: f64,
 }
 
-/// The median of |predicted/measured − 1| by method; `None` if it predicts under half of the cuts.
+/// The median of |predicted/measured − 1| by method; `None` if it predicts under half of the parts.
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) struct Errors {
     pub calibrated: Option<f64>,
@@ -52,20 +52,20 @@ pub(crate) struct Suspect {
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Validation {
     pub median_error: Errors,
-    /// How many cuts fell in their band; `None` for a single cut.
+    /// How many parts fell in their band; `None` for a single cut.
     pub held: Option<usize>,
     /// The median of the band's high end over its low end.
     pub band_ratio: Option<f64>,
     /// The furthest from what was expected come first.
     pub suspects: Vec<Suspect>,
-    /// In the table's order.
+    /// Every part, in the table's order.
     pub cuts: Vec<Check>,
 }
 
 impl Validation {
     pub(crate) fn of(calibration: &Calibration, fit: &Fit, coverage: f64) -> Self {
         let factors = &calibration.factors;
-        let series = &Series::of(&calibration.cuts, fit.output).expect("a fit has its series");
+        let series = &Series::of(&calibration.parts, fit.output);
         let observations = series.observations();
         let regression = rivals::regression_left_out_um(factors, &observations);
         let left_out = |index: usize| -> Option<Predictive> {
@@ -75,23 +75,28 @@ impl Validation {
             let mut others = observations.clone();
             let cut = others.remove(index);
             let model = Model::fit(factors, &others, Fit::ratio_to_ra(fit.output))?;
-            Some(model.predict(&[cut.levels.to_vec()], cut.simulated_um, cut.reading_variance))
+            Some(model.predict_new(cut.levels, cut.simulated_um, cut.reading_variance))
         };
-        let check = |index: usize| {
+        let checks = |index: usize| {
             let (cut, law) = (&observations[index], left_out(index));
-            let over = law.as_ref().map_or(0.5, |law| law.probability_over(cut.measured_um));
-            Check {
-                rows: series.cuts[index].rows.clone(),
-                levels: cut.levels.to_vec(),
-                measured: cut.measured_um,
-                left_out: law.map(|law| law.estimate(coverage)),
-                simulated: cut.simulated_um,
-                textbook: rivals::textbook_um(fit.output, factors, cut.levels),
-                regression: regression[index],
-                tail_probability: 2.0 * over.min(1.0 - over),
-            }
+            let (estimate, regression) =
+                (law.as_ref().map(|law| law.estimate(coverage)), regression[index]);
+            series.cuts[index].iter().map(move |(part, measured)| {
+                let over = law.as_ref().map_or(0.5, |law| law.probability_over(measured.mean_um()));
+                Check {
+                    rows: part.rows.clone(),
+                    levels: cut.levels.to_vec(),
+                    measured: measured.mean_um(),
+                    left_out: estimate,
+                    simulated: cut.simulated_um,
+                    textbook: rivals::textbook_um(fit.output, factors, cut.levels),
+                    regression,
+                    tail_probability: 2.0 * over.min(1.0 - over),
+                }
+            })
         };
-        let mut cuts: Vec<Check> = (0..observations.len()).into_par_iter().map(check).collect();
+        let mut cuts: Vec<Check> =
+            (0..observations.len()).into_par_iter().flat_map_iter(checks).collect();
         cuts.sort_by(|a, b| a.rows.cmp(&b.rows));
 
         let bands = || cuts.iter().filter_map(|cut| Some((cut.left_out?, cut.measured)));
@@ -125,14 +130,20 @@ fn suspects(cuts: &[Check], series: &Series) -> Vec<Suspect> {
             let (rows, expected) = (cut.rows.clone(), cut.left_out?.median);
             Some(Suspect { rows, measured: cut.measured, expected, against: "the other cuts" })
         });
-    let stray = |(row, measured, expected)| Suspect {
-        rows: vec![row],
-        measured,
-        expected,
-        against: "the cut's readings",
+    let against = |against| {
+        move |Stray { rows, value_um, usual_um }| Suspect {
+            rows,
+            measured: value_um,
+            expected: usual_um,
+            against,
+        }
     };
-    let mut suspects: Vec<Suspect> =
-        unlikely.chain(series.stray_readings().into_iter().map(stray)).collect();
+    let mut suspects: Vec<Suspect> = unlikely.collect();
+    let parts =
+        series.stray_parts().filter(|part| suspects.iter().all(|known| known.rows != part.rows));
+    let parts: Vec<Suspect> = parts.map(against("the cut's other parts")).collect();
+    suspects.extend(parts);
+    suspects.extend(series.stray_readings().map(against("the cut's readings")));
     let distance = |suspect: &Suspect| (suspect.measured / suspect.expected).ln().abs();
     suspects.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
     suspects

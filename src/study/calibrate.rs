@@ -9,7 +9,7 @@ use crate::batch::Progress;
 use crate::calibration::{Calibration, Explorer, Findings, Fit, NextCut, Validation};
 use crate::config::{Config, keys};
 use crate::error::Result;
-use crate::formats::cuts::{Column, CutTable, Level};
+use crate::formats::cuts::{Column, CutTable, Level, Role};
 use crate::words::counted;
 
 /// With fewer cuts than this, the priors weigh as much as the measurements.
@@ -22,7 +22,9 @@ pub(crate) struct Assessment {
     pub preamble: Preamble,
     pub columns: Vec<Column>,
     pub rows: usize,
+    /// Those at distinct conditions, or as many as a `cut` column names.
     pub cuts: usize,
+    pub parts: usize,
     /// The share of measurements that every band claims to hold.
     pub coverage: f64,
     /// Its keys are the factors, in the order of every list of levels.
@@ -45,8 +47,10 @@ pub(crate) fn calibrate(
     table: &CutTable,
     progress: Progress,
 ) -> Result<(Calibration, Assessment)> {
-    let (calibration, warnings) = Calibration::fit(config, table, progress)?;
-    let (rows, cuts) = (table.entries.len(), calibration.cut_count());
+    let (calibration, warnings) = Calibration::fit(config, table, None, progress)?;
+    let (rows, parts) = (table.entries.len(), calibration.part_count());
+    let has = |wanted: Role| !table.having(|role| *role == wanted).is_empty();
+    let cuts = if has(Role::Cut) && !has(Role::Part) { parts } else { calibration.cut_count() };
     let coverage = config.number(&keys::COVERAGE)?;
     let explorer = Explorer { calibration: &calibration, config, table, coverage };
     let assess = |fit: &Fit| {
@@ -56,10 +60,11 @@ pub(crate) fn calibrate(
     };
     let outputs: Vec<_> = calibration.fits.par_iter().map(assess).collect::<Result<_>>()?;
     let assessment = Assessment {
-        preamble: Preamble::new(warnings, notes(rows, cuts)),
+        preamble: Preamble::new(warnings, notes(rows, &calibration)),
         columns: table.columns.clone(),
         rows,
         cuts,
+        parts,
         coverage,
         typical_cut: explorer.named(&explorer.typical_cut()),
         outputs: outputs.into_iter().collect(),
@@ -68,15 +73,17 @@ pub(crate) fn calibrate(
     Ok((calibration, assessment))
 }
 
-fn notes(rows: usize, cuts: usize) -> Vec<String> {
-    let counted_cuts = counted(cuts as u64, "cut");
+fn notes(rows: usize, calibration: &Calibration) -> Vec<String> {
+    let (parts, cuts) = (calibration.part_count(), calibration.cut_count());
     let repeated = format!(
-        "Rows at equal conditions count as readings of one cut, unless a `cut` column tells them apart: {rows} rows make {counted_cuts}."
+        "Rows at equal conditions count as readings of one part, unless a column such as `Part` tells them apart: {rows} rows make {}.",
+        counted(parts as u64, "part")
     );
     let few = format!(
-        "With only {counted_cuts}, the bands rest mostly on what is usual for lathes, and are wide."
+        "With only {}, the bands of other cuts rest mostly on what is usual for lathes, and are wide.",
+        counted(cuts as u64, "cut")
     );
-    [(rows > cuts, repeated), (cuts < FEW_CUTS, few)]
+    [(rows > parts, repeated), (cuts < FEW_CUTS, few)]
         .into_iter()
         .filter_map(|(holds, note)| holds.then_some(note))
         .collect()

@@ -6,17 +6,12 @@ use serde::Serialize;
 
 use super::document::Preamble;
 use crate::batch::Progress;
-use crate::calibration::{
-    Calibration, Estimate, OUTPUTS, Outcome, Simulation, by_rows, uncalibrated,
-};
+use crate::calibration::{Calibration, Estimate, OUTPUTS, Outcome, Simulation, by_rows};
 use crate::config::Config;
 use crate::error::Result;
 use crate::formats::cuts::{Column, CutTable, Entry, Level, Role};
 use crate::formats::excerpt;
 use crate::numeric::mean;
-
-const UNCALIBRATED: &str = "These bands are uncalibrated: they leave out your lathe's own model error, and show the spread of Ra in 22 published studies in its place; \
-    to narrow them, run `profilogram calibrate` on a few measured cuts.";
 
 /// The document that `summary.json` holds.
 #[derive(Debug, Clone, Serialize)]
@@ -50,6 +45,8 @@ pub(crate) struct Predicted {
     pub measured: Option<f64>,
     /// The probability of a measurement over the config's limit, if there is one.
     pub exceed_probability: Option<f64>,
+    #[serde(skip)]
+    pub limit_um: Option<f64>,
 }
 
 /// `progress` counts the rows as they are simulated.
@@ -72,7 +69,7 @@ pub(crate) fn predict(
         .collect::<Result<_>>()?;
     let warnings =
         [table.warnings.clone(), by_rows(table, rows.iter().map(|row| &row.warnings[..]))].concat();
-    let note = calibration.map_or(UNCALIBRATED.to_owned(), Calibration::note);
+    let note = calibration.unwrap_or(Calibration::published()).note();
     Ok(Predictions {
         preamble: Preamble::new(warnings, vec![note]),
         columns: table.columns.clone(),
@@ -116,40 +113,38 @@ fn predict_row(
     let inputs: IndexMap<String, Level> =
         table.columns.iter().zip(&entry.values).filter_map(input).collect();
     let further = |name: &str| inputs.get(name).filter(|_| outcome.settings.get(name).is_none());
-    let forecast = calibration.map(|calibration| {
-        calibration
-            .forecast_at(&outcome.settings, further, |output| outcome.outputs.get(output).copied())
-    });
+    let simulated = |output: &str| outcome.outputs.get(output).copied();
+    let forecast = calibration.unwrap_or(Calibration::published()).forecast_at(
+        &outcome.settings,
+        further,
+        simulated,
+    );
 
     let predicted = |(output, _): (&'static str, f64)| {
-        let simulated = outcome.outputs.get(output)?.median_um;
-        let (limit_um, readings) = (outcome.limits_um.get(output), table.readings(entry, output));
-        let (estimate, exceed_probability) = match &forecast {
-            Some(forecast) => {
-                let law = forecast.outputs.get(output)?;
-                (law.estimate(outcome.coverage), limit_um.map(|&limit| law.probability_over(limit)))
-            }
-            None => {
-                let law = uncalibrated::Published::around(output, simulated);
-                (law.estimate(outcome.coverage), limit_um.map(|&limit| law.probability_over(limit)))
-            }
+        let (law, readings) = (forecast.outputs.get(output)?, table.readings(entry, output));
+        let limit_um = outcome.limits_um.get(output).copied();
+        let predicted = Predicted {
+            estimate: law.estimate(outcome.coverage),
+            simulated: simulated(output)?.median_um,
+            measured: (!readings.is_empty()).then(|| mean(readings)),
+            exceed_probability: limit_um.map(|limit| law.probability_over(limit)),
+            limit_um,
         };
-        let measured = (!readings.is_empty()).then(|| mean(readings));
-        Some((output, Predicted { estimate, simulated, measured, exceed_probability }))
+        Some((output, predicted))
     };
-    let is_asked = |&(output, _): &(&'static str, f64)| {
-        calibration.is_some()
-            || output == "Ra"
-            || outcome.limits_um.contains_key(output)
-            || !table.having(|role| *role == Role::Output(output)).is_empty()
+    let is_asked = |&(output, _): &(&'static str, f64)| match calibration {
+        Some(_) => forecast.measured.contains(&output),
+        None => {
+            output == "Ra"
+                || outcome.limits_um.contains_key(output)
+                || !table.having(|role| *role == Role::Output(output)).is_empty()
+        }
     };
     let outputs: IndexMap<_, _> =
         OUTPUTS.into_iter().filter(is_asked).filter_map(predicted).collect();
     if outputs.is_empty() {
         return Err(table.fault(entry, "the simulation defines none of the outputs to predict"));
     }
-    let warnings =
-        [outcome.warnings.clone(), forecast.map(|forecast| forecast.warnings).unwrap_or_default()]
-            .concat();
+    let warnings = [outcome.warnings.clone(), forecast.warnings].concat();
     Ok(PredictedRow { row: entry.line, inputs, outputs, warnings })
 }

@@ -51,7 +51,7 @@ fn a_bad_calibration_is_refused() {
     for (file, cause) in [
         (good[..good.len() / 2].to_owned(), "is not the calibration.json"),
         (r#"{ "format": 1, "cases": [] }"#.to_owned(), "is not the calibration.json"),
-        (with("/format", 2.into()), "has format 2, and this release reads format 1"),
+        (with("/format", 3.into()), "has format 3, and this release reads formats up to 2"),
         (with("/cuts", Value::Array(Vec::new())), "is damaged"),
         (with("/cuts/0/levels", Value::Array(Vec::new())), "is damaged"),
         (with("/cuts/0/levels/0", "fine".into()), "is damaged"),

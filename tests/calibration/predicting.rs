@@ -12,12 +12,15 @@ fn calibrated_shop() -> Shop {
     shop
 }
 
-/// The expected values are the published percentiles, times the textbook Ra.
+/// The expected values are from `quantiles_um` in benches/calibration/reference.py, with 2¹⁵ draws.
 #[test]
 fn without_a_calibration_the_band_is_that_of_published_studies() {
-    let result = Shop::new(RIGID).predict("f\n0.2\n", &["--set", "batch.coverage=0.9"]);
-    for (found, ratio) in ra(&result, 0).into_iter().zip([0.3, 1.2, 8.0]) {
-        assert_near(found, ratio * textbook_um(0.2), 0.01);
+    let result = Shop::new(RIGID).predict("f\n0.05\n0.2\n", &[]);
+    for (row, expected) in [[0.0734, 0.5666, 5.599], [0.3926, 1.928, 10.10]].into_iter().enumerate()
+    {
+        for (found, expected) in ra(&result, row).into_iter().zip(expected) {
+            assert_near(found, expected, 0.03);
+        }
     }
     assert_says(&result["notes"], "model error");
     assert_says(&result["notes"], "profilogram calibrate");

@@ -90,7 +90,7 @@ impl<'a> Chain<'a> {
         let before = self.classes.clone();
         for (sample, class) in self.samples.iter().zip(&mut self.classes) {
             let influence = posterior.influence(sample, *class);
-            let odds = influence.left_out.map(|component| component.density(sample.log_measured));
+            let odds = posterior.class_densities(sample, &influence);
             let drawn = pick(&odds, self.random.random());
             if drawn != *class {
                 posterior.reclassify(sample, &influence, *class, drawn);

@@ -35,6 +35,9 @@ pub(crate) struct Factor {
     /// A config key, or the header of a further column.
     pub name: String,
     pub scale: Scale,
+    /// The power of it that roughness is expected to follow, beyond what is simulated.
+    #[serde(default)]
+    pub exponent: f64,
     /// The size of this factor's trend, relative to the other factors'.
     pub slope: f64,
     /// The distance over which a local departure from the trends persists.
@@ -42,6 +45,11 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
+    /// In any letter case.
+    pub(crate) fn is_named(&self, name: &str) -> bool {
+        self.name.to_lowercase() == name.to_lowercase()
+    }
+
     /// Whether `level` has a place on this factor's scale.
     pub(crate) fn admits(&self, level: &Level) -> bool {
         match (self.scale, level) {
@@ -161,6 +169,8 @@ pub(super) struct Basis {
     position: Vec<f64>,
     /// Coordinates about the middle of the cuts, times their slopes.
     pub trend: Vec<f64>,
+    /// What the factors' expected exponents add to ln(roughness), about the same middle.
+    pub expected: f64,
     /// Functions whose inner product is the Matérn correlation, as far as the knots reach.
     pub local: Vec<f64>,
     /// The distance from the measured range, in correlation lengths.
@@ -168,6 +178,11 @@ pub(super) struct Basis {
 }
 
 impl Basis {
+    /// In correlation lengths.
+    pub(super) fn distance(&self, other: &Self) -> f64 {
+        distance(&self.position, &other.position)
+    }
+
     /// The part of the local term's correlation with `other` that the knots do not carry.
     pub(super) fn remainder(&self, other: &Self) -> f64 {
         matern(&self.position, &other.position) - dot(&self.local, &other.local)
@@ -184,10 +199,12 @@ struct Knot {
 }
 
 /// The region that a set of cuts covers.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Space {
     axes: Vec<Axis>,
+    /// The means of [`Basis::trend`] and [`Basis::expected`] over the cuts, before they are centred.
     middle: Vec<f64>,
+    expected_middle: f64,
     knots: Vec<Knot>,
 }
 
@@ -199,26 +216,29 @@ impl Space {
             span: Span::of(cuts.iter().map(|levels| &levels[index])),
         };
         let axes = factors.iter().enumerate().map(axis).collect();
-        let mut space = Self { axes, middle: Vec::new(), knots: Vec::new() };
+        let mut space = Self { axes, ..Self::default() };
         let bases: Vec<Basis> = cuts.iter().map(|levels| space.basis(levels)).collect();
         let dimensions = bases.first().map_or(0, |basis| basis.trend.len());
         space.middle = (0..dimensions).map(|d| mean(bases.iter().map(|b| b.trend[d]))).collect();
+        space.expected_middle = mean(bases.iter().map(|basis| basis.expected));
         space.knots = choose_knots(bases);
         space
     }
 
     pub(super) fn basis(&self, levels: &[Level]) -> Basis {
         let (mut position, mut trend, mut overshoots) = (Vec::new(), Vec::new(), Vec::new());
+        let mut expected = -self.expected_middle;
         for (axis, level) in self.axes.iter().zip(levels) {
             for coordinate in axis.coordinates(level) {
                 position.push(coordinate / axis.factor.length);
                 trend.push(coordinate * axis.factor.slope);
+                expected += coordinate * axis.factor.exponent;
             }
             overshoots.push(axis.overshoot(level));
         }
         trend.iter_mut().zip(&self.middle).for_each(|(value, middle)| *value -= middle);
         let overshoot = DVector::from_vec(overshoots).norm();
-        let mut basis = Basis { position, trend, local: Vec::new(), overshoot };
+        let mut basis = Basis { position, trend, expected, local: Vec::new(), overshoot };
         self.knots.iter().for_each(|knot| knot.extend(&mut basis));
         basis
     }
@@ -251,9 +271,12 @@ fn choose_knots(mut cuts: Vec<Basis>) -> Vec<Knot> {
 
 /// The Matérn-3/2 correlation of two positions.
 fn matern(a: &[f64], b: &[f64]) -> f64 {
-    let squared: f64 = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
-    let distance = (3.0 * squared).sqrt();
-    (1.0 + distance) * (-distance).exp()
+    let scaled = 3f64.sqrt() * distance(a, b);
+    (1.0 + scaled) * (-scaled).exp()
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -267,7 +290,7 @@ mod tests {
     use super::*;
 
     fn space(scale: Scale, levels: &[Level]) -> Space {
-        let factor = Factor { name: "x".into(), scale, slope: 1.0, length: 0.5 };
+        let factor = Factor { name: "x".into(), scale, exponent: 0.0, slope: 1.0, length: 0.5 };
         Space::new(&[factor], &levels.chunks(1).collect::<Vec<_>>())
     }
 

@@ -34,7 +34,7 @@ fn fit(cuts: &[Cut]) -> Model {
         .map(|Cut { levels, simulated_um, measured_um }| Observation {
             levels,
             simulated_um: *simulated_um,
-            measured_um: *measured_um,
+            parts_um: vec![*measured_um],
             reading_variance: 0.0,
         })
         .collect();
@@ -116,13 +116,13 @@ fn bands_from_many_cuts_hold_as_claimed_with_light_and_heavy_tails() {
 }
 
 #[test]
-fn a_slipped_decimal_point_moves_no_prediction_and_stands_out() {
+fn a_slipped_decimal_point_moves_no_other_cut_and_stands_out() {
     let mut lathe = Lathe { scatter: 0.04, ..Lathe::new(3) };
     let mut cuts = lathe.cuts(15);
     let without = fit(&cuts[1..]);
     cuts[0].measured_um *= 10.0;
     let with = fit(&cuts);
-    for cut in &cuts {
+    for cut in &cuts[1..] {
         assert_close(
             cut.predicted_by(&with).quantile(0.5),
             cut.predicted_by(&without).quantile(0.5),
@@ -130,6 +130,8 @@ fn a_slipped_decimal_point_moves_no_prediction_and_stands_out() {
         );
     }
     assert!(with.left_out(0).probability_over(cuts[0].measured_um) < 0.005);
+    // At its own cut it may be no slip.
+    assert!(cuts[0].predicted_by(&with).probability_over(0.9 * cuts[0].measured_um) > 0.49);
 }
 
 #[test]
@@ -176,7 +178,7 @@ fn the_evidence_is_that_of_the_full_covariance() {
     let amplitudes = Amplitudes::at(&std::array::from_fn(|_| random.sample(StandardNormal)), 1.0);
     let (samples, classes) = (&model.samples, [0, 0, 1, 0, 4, 0, 2, 0, 0]);
     let terms = linear::Terms::new(amplitudes, samples);
-    let site = |i: usize| terms.site(samples[i].simulated_um);
+    let site = |i: usize| terms.site_of(&samples[i]);
     let features = |i: usize| terms.feature_vector(site(i), &samples[i].basis);
     let own = |i: usize| terms.cut_variance(site(i), samples[i].remainder, classes[i].into());
     let entry = |i, j| features(i).dot(&features(j)) + if i == j { own(i) } else { 0.0 };
@@ -187,7 +189,7 @@ fn the_evidence_is_that_of_the_full_covariance() {
     assert_close(found, -0.5 * (misfit + covariance.determinant().ln()), 1e-9);
 }
 
-/// The expected values are from `predict` in benches/calibration/priors.py, with 800 000 draws.
+/// The expected values are from `quantiles_um` in benches/calibration/reference.py, with 2¹⁸ draws.
 #[test]
 fn the_sampler_agrees_with_importance_sampling_from_the_prior() {
     let model = fit(&[
@@ -199,9 +201,9 @@ fn the_sampler_agrees_with_importance_sampling_from_the_prior() {
         Cut::new([0.3, 180.0, 1.0], 3.4),
     ]);
     for (levels, [low, median, high]) in [
-        ([0.12, 150.0, 0.8], [0.5404, 0.8329, 1.2862]),
-        ([0.27, 200.0, 0.6], [2.0972, 2.6719, 3.4376]),
-        ([0.4, 90.0, 1.5], [3.5481, 5.7143, 9.185]),
+        ([0.12, 150.0, 0.8], [0.6063, 0.8338, 1.1472]),
+        ([0.27, 200.0, 0.6], [2.2662, 2.6591, 3.1413]),
+        ([0.4, 90.0, 1.5], [4.4983, 6.3317, 9.0354]),
     ] {
         let found = Cut::new(levels, 0.0).predicted_by(&model).estimate(0.95);
         assert_close(found.median, median, 0.01);

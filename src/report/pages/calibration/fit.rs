@@ -1,34 +1,39 @@
 //! The report on a calibration.
 
-use super::{band, columns_table, plots, short};
+use super::{band, columns_table, median, plots, settings, short, title};
 use crate::calibration::{Check, Effect, Estimate, SUSPECT_COVERAGE, row_list};
 use crate::config::Config;
-use crate::formats::cuts::FEED;
 use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
 use crate::stats::bounds::clopper_pearson;
 use crate::study::calibrate::{Assessment, OutputAssessment};
-use crate::words::{counted, listed, percent, with_digits};
+use crate::words::{counted, percent, with_digits};
 
 pub(crate) fn page(config: &Config, assessment: &Assessment) -> Page {
-    let Assessment { rows, cuts, coverage, .. } = *assessment;
-    let subtitle =
-        format!("calibration · {} · {}", counted(cuts as u64, "cut"), counted(rows as u64, "row"));
+    let Assessment { rows, cuts, parts, coverage, .. } = *assessment;
+    let counts = [(cuts, "cut"), (parts, "part"), (rows, "row")]
+        .into_iter()
+        .filter(|&(_, noun)| noun != "part" || parts > cuts);
+    let counts: Vec<String> = counts.map(|(count, noun)| counted(count as u64, noun)).collect();
+    let subtitle = format!("calibration · {}", counts.join(" · "));
     let mut page = Page::about(config, subtitle, &assessment.preamble);
     if let Some((name, headline)) = assessment.outputs.first() {
-        (page.tone, page.answer) = verdict(name, headline, cuts, coverage);
+        (page.tone, page.answer) = headline_of(name, headline, assessment);
     }
     page.answer.extend(
         assessment.outputs.iter().filter_map(|(name, output)| suspects_in_words(name, output)),
     );
     page.answer.extend(assessment.next_cuts.first().map(|next| {
         let varied = varied_factors(assessment);
-        let settings = varied.iter().map(|name| format!("{name} = {}", next.inputs[*name]));
-        format!("The most useful cut to measure next has {}.", listed(settings, "and"))
+        let levels = varied.into_iter().map(|name| (name, &next.inputs[name]));
+        format!("The most useful cut to measure next has {}.", settings(levels))
     }));
-    page.tables = vec![errors_table(assessment), columns_table(&assessment.columns)];
+    let is_checked = |output: &OutputAssessment| output.validation.held.is_some();
+    page.tables
+        .extend(assessment.outputs.values().any(is_checked).then(|| errors_table(assessment)));
+    page.tables.push(columns_table(&assessment.columns));
     for (name, output) in &assessment.outputs {
-        page.sections.extend((cuts > 1).then(|| left_out_section(name, output, coverage)));
+        page.sections.extend(is_checked(output).then(|| left_out_section(name, output, coverage)));
         page.sections.push(findings_section(name, output, assessment));
     }
     page.sections.extend([suspects_section(assessment), next_cuts_section(assessment)]);
@@ -40,18 +45,32 @@ fn share(value: Option<f64>) -> String {
     value.map_or("–".to_owned(), |value| format!("{} %", with_digits(100.0 * value, 2)))
 }
 
-fn verdict(
+/// What the validation counts: "cut", or "part" if a cut has several.
+fn checked_noun(assessment: &Assessment) -> &'static str {
+    if assessment.parts > assessment.cuts { "part" } else { "cut" }
+}
+
+fn headline_of(
     name: &str,
     output: &OutputAssessment,
-    cuts: usize,
-    coverage: f64,
+    assessment: &Assessment,
 ) -> (Tone, Vec<String>) {
-    let validation = &output.validation;
+    let (validation, coverage) = (&output.validation, assessment.coverage);
+    let checked = validation.cuts.len() as u64;
     let Some(held) = validation.held else {
-        return (
-            Tone::Neutral,
-            vec![format!("{name} is calibrated on one cut, which leaves none to check it on.")],
+        let parts = if checked > 1 { format!("{checked} parts at ") } else { String::new() };
+        let alone = format!(
+            "{name} is calibrated on {parts}one cut, which leaves no other to check it on."
         );
+        let next = output.findings.typical_part.map(|next| {
+            format!(
+                "The next part from that cut will have about {} µm, with a {} band of {}.",
+                median(next),
+                percent(coverage),
+                band(next)
+            )
+        });
+        return (Tone::Neutral, [alone].into_iter().chain(next).collect());
     };
     let errors = validation.median_error;
     let textbook = errors
@@ -63,9 +82,17 @@ fn verdict(
             share(errors.calibrated),
             textbook.unwrap_or_default()
         ),
-        format!("Its {} band held {held} of the {cuts} cuts.", percent(coverage)),
+        format!(
+            "Its {} band held {held} of the {}.",
+            percent(coverage),
+            counted(checked, checked_noun(assessment))
+        ),
     ];
-    let falls_short = clopper_pearson(held as u64, cuts as u64, 0.95)[1] < coverage;
+    let falls_short = {
+        // The parts of one cut miss together, so they count as one trial.
+        let cuts = (assessment.cuts as u64).min(checked);
+        clopper_pearson((held as u64 * cuts).div_ceil(checked), cuts, 0.95)[1] < coverage
+    };
     if falls_short {
         answer.push("That is fewer than chance explains: a factor may be missing, or the table may mix set-ups.".to_owned());
     }
@@ -84,7 +111,7 @@ fn errors_table(assessment: &Assessment) -> Table {
         let errors = validation.median_error;
         let held = validation
             .held
-            .map_or("–".to_owned(), |held| format!("{held} of {}", assessment.cuts));
+            .map_or("–".to_owned(), |held| format!("{held} of {}", validation.cuts.len()));
         let shares =
             [errors.calibrated, errors.regression, errors.simulated, errors.textbook].map(share);
         [vec![name.to_string()], shares.to_vec(), vec![held, short(validation.band_ratio)]].concat()
@@ -96,7 +123,7 @@ fn errors_table(assessment: &Assessment) -> Table {
         "simulated",
         "textbook",
         "band held",
-        "high/low",
+        "its top ÷ bottom",
     ];
     Table::new(header, assessment.outputs.iter().map(row))
 }
@@ -125,14 +152,20 @@ fn left_out_section(name: &str, output: &OutputAssessment, coverage: f64) -> Sec
 
 fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessment) -> Section {
     let findings = &output.findings;
-    let Estimate { median, band: [low, high] } = findings.cut_scatter;
+    let scatter = |Estimate { median, band: [low, high] }: Estimate| {
+        format!("about {} ({} to {})", share(Some(median)), share(Some(low)), share(Some(high)))
+    };
     let mut section = Section::new(format!("{name}: what the fit says")).say(format!(
-        "Without any feed marks, {name} would be about {} µm ({}): that is what the material, the edge and the machine add. Cuts at equal conditions scatter by about {} ({} to {}), and more where they are smooth.",
-        short(findings.floor.median), band(findings.floor), share(Some(median)), share(Some(low)), share(Some(high))
+        "Without any feed marks, {name} would be about {} µm ({}): that is what the material, the edge and the machine add. Parts from new cuts scatter about the fit by {}, and more where they are smooth.",
+        median(findings.floor), band(findings.floor), scatter(findings.cut_scatter)
     ));
+    if let Some(part_scatter) = findings.part_scatter {
+        section =
+            section.say(format!("The parts of one cut scatter by {}.", scatter(part_scatter)));
+    }
     if findings.reading_scatter.is_some() {
         section = section.say(format!(
-            "Readings of one cut scatter by {}. A predicted band holds a single reading.",
+            "Readings of one part scatter by {}. A predicted band holds a single reading.",
             share(findings.reading_scatter)
         ));
     }
@@ -147,18 +180,16 @@ fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessme
             format!("{:.2}", (100.0 * exponent).round() / 100.0 + 0.0)
         });
         vec![
-            factor.clone(),
+            title(factor),
             format!("{from} to {to}"),
             verdict.to_owned(),
-            short(ratio.median),
+            median(*ratio),
             band(*ratio),
             short(effect.simulated_ratio),
             exponent,
         ]
     };
     if !findings.effects.is_empty() {
-        let typical =
-            assessment.typical_cut.iter().map(|(factor, level)| format!("{factor} = {level}"));
         let header = [
             "Factor".to_owned(),
             "Change".into(),
@@ -169,11 +200,12 @@ fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessme
             "Exponent".into(),
         ];
         section = section
-            .say(format!("Each factor is changed alone, from a typical cut with {}. In the textbook, the exponent of the feed is 2 and that of the nose radius −1.", listed(typical, "and")))
+            .say(format!("Each factor is changed alone, from a typical cut with {}. In the textbook, the exponent of the feed is 2 and that of the nose radius −1.", settings(&assessment.typical_cut)))
             .table(Table::new(header, findings.effects.iter().map(row)));
     }
-    let feed = assessment.typical_cut.get_index_of(FEED);
-    section.figures(feed.and_then(|feed| plots::over_feed(name, output, feed, assessment.coverage)))
+    section.figures(
+        findings.curves.iter().filter_map(|curve| plots::over_factor(name, assessment, curve)),
+    )
 }
 
 fn suspects_section(assessment: &Assessment) -> Section {
@@ -191,7 +223,7 @@ fn suspects_section(assessment: &Assessment) -> Section {
     });
     let table = Table::new(["Where", "Output", "Measured, µm", "Expected, µm", "Judged by"], rows);
     let rule = format!(
-        "outside its {} band, and a reading if it is far from the others of its cut",
+        "outside its {} band, and a part or a reading if it is far from the others of its cut",
         percent(SUSPECT_COVERAGE)
     );
     let section = Section::new("Suspect rows");
@@ -199,7 +231,7 @@ fn suspects_section(assessment: &Assessment) -> Section {
         return section.say(format!("None. A cut is suspect if it is {rule}."));
     }
     section
-        .say(format!("A cut is suspect if it is {rule}. Look for a slipped digit, chatter, a built-up edge or a chip that scratched the part. The fit keeps these rows, but gives them little weight."))
+        .say(format!("A cut is suspect if it is {rule}. Look for a slipped digit, chatter, a built-up edge or a chip that scratched the part. The fit keeps these rows. They have little pull on other cuts, but widen the band of their own."))
         .table(table)
 }
 
@@ -221,13 +253,9 @@ fn next_cuts_section(assessment: &Assessment) -> Section {
     let factors = varied_factors(assessment);
     let output = assessment.outputs.keys().next().copied().unwrap_or_default();
     let rows = assessment.next_cuts.iter().map(|next| {
-        let settings = factors.iter().map(|name| next.inputs[*name].to_string());
-        settings
-            .chain([
-                short(next.expected.median),
-                band(next.expected),
-                share(Some(next.variance_removed)),
-            ])
+        let levels = factors.iter().map(|name| next.inputs[*name].to_string());
+        levels
+            .chain([median(next.expected), band(next.expected), share(Some(next.variance_removed))])
             .collect()
     });
     let results = [
@@ -237,7 +265,7 @@ fn next_cuts_section(assessment: &Assessment) -> Section {
     ];
     section
         .say("These would teach the fit most about the range that it covers. The last column counts each cut together with those above it, and leaves out the scatter from cut to cut, which no measuring removes.")
-        .table(Table::new(factors.iter().map(|name| name.to_string()).chain(results), rows))
+        .table(Table::new(factors.iter().map(|name| title(name)).chain(results), rows))
 }
 
 /// A line for each cut and output.

@@ -4,18 +4,63 @@ pub(crate) mod fit;
 mod plots;
 pub(crate) mod prediction;
 
-use crate::calibration::Estimate;
-use crate::formats::cuts::Column;
+use crate::calibration::{Estimate, nameable_slots};
+use crate::formats::cuts::{Column, Level};
+use crate::numeric::round_significant;
+use crate::process::{PROCESSES, Slot};
 use crate::report::Table;
-use crate::words::with_digits;
+use crate::words::{listed, with_digits};
 
 /// Three digits: no band is narrow enough to need more.
 fn short(value: impl Into<Option<f64>>) -> String {
     with_digits(value.into().unwrap_or(f64::NAN), 3)
 }
 
+/// A third digit would be noise within a band whose ends differ by half.
+fn digits(Estimate { band: [low, high], .. }: Estimate) -> usize {
+    if high > 1.5 * low { 2 } else { 3 }
+}
+
+fn median(estimate: Estimate) -> String {
+    rounded(estimate.median, digits(estimate))
+}
+
 fn band(estimate: Estimate) -> String {
-    format!("{} to {}", short(estimate.band[0]), short(estimate.band[1]))
+    estimate.band.map(|end| rounded(end, digits(estimate))).join(" to ")
+}
+
+fn rounded(value: f64, digits: usize) -> String {
+    with_digits(round_significant(value, digits), digits)
+}
+
+fn slot_named(name: &str) -> Option<Slot> {
+    let keys = PROCESSES.iter().flat_map(|process| process.keys());
+    keys.flat_map(nameable_slots).find(|slot| slot.to_string() == name)
+}
+
+/// A config key's label and unit, or a further factor's own header.
+fn title(factor: &str) -> String {
+    slot_named(factor).map_or(factor.to_owned(), Slot::title)
+}
+
+/// The same within a sentence, and without the unit.
+fn label(factor: &str) -> String {
+    match slot_named(factor) {
+        Some(slot) if slot.key.repeated => {
+            format!("{} {}", slot.key.label.to_lowercase(), slot.row + 1)
+        }
+        Some(slot) => slot.key.label.to_lowercase(),
+        None => factor.to_owned(),
+    }
+}
+
+/// "feed 0.2 mm/rev and Wear 0.1".
+fn settings<'a>(levels: impl IntoIterator<Item = (&'a String, &'a Level)>) -> String {
+    let setting = |(factor, level): (&String, &Level)| {
+        let unit = slot_named(factor).map_or("", |slot| slot.key.unit());
+        format!("{} {level} {unit}", label(factor)).trim_end().to_owned()
+    };
+    listed(levels.into_iter().map(setting), "and")
 }
 
 fn columns_table(columns: &[Column]) -> Table {

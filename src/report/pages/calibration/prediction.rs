@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{band, columns_table, plots, short};
+use super::{band, columns_table, median, plots, short, title};
 use crate::config::Config;
 use crate::formats::export::csv::{self, number};
 use crate::report::{Page, Section, Table, Tone};
@@ -30,7 +30,7 @@ pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
             ));
         }
         page.tables.push(rows_table(predictions, name));
-        page.sections.push(Section::new(name).figures([plots::predictions(name, predictions)]));
+        page.sections.push(Section::new(name).figures(plots::predictions(name, predictions)));
     }
     page.tables.push(columns_table(&predictions.columns));
     page
@@ -51,6 +51,7 @@ type Field = (String, fn(&Predicted) -> Option<String>);
 fn grid<'a>(
     predictions: &Predictions,
     outputs: impl IntoIterator<Item = &'a str>,
+    heading: fn(&str) -> String,
     fields: impl Fn(&str) -> Vec<Field>,
 ) -> Table {
     let is_filled = |(name, (_, cell)): &(&str, Field)| {
@@ -59,7 +60,11 @@ fn grid<'a>(
     let of_output = |name| fields(name).into_iter().map(move |field| (name, field));
     let fields: Vec<(&str, Field)> =
         outputs.into_iter().flat_map(of_output).filter(is_filled).collect();
-    let inputs = predictions.rows.iter().take(1).flat_map(|row| row.inputs.keys().cloned());
+    let inputs = predictions
+        .rows
+        .iter()
+        .take(1)
+        .flat_map(|row| row.inputs.keys().map(|input| heading(input)));
     let header = ["row".to_owned()]
         .into_iter()
         .chain(inputs)
@@ -78,9 +83,9 @@ fn grid<'a>(
 }
 
 fn rows_table(predictions: &Predictions, output: &str) -> Table {
-    grid(predictions, [output], |name| {
+    grid(predictions, [output], title, |name| {
         vec![
-            (format!("{name}, µm"), |value| Some(short(value.estimate.median))),
+            (format!("{name}, µm"), |value| Some(median(value.estimate))),
             ("band".to_owned(), |value| Some(band(value.estimate))),
             ("measured".to_owned(), |value| value.measured.map(short)),
             ("over limit".to_owned(), |value| value.exceed_probability.map(percent)),
@@ -89,7 +94,7 @@ fn rows_table(predictions: &Predictions, output: &str) -> Table {
 }
 
 pub(crate) fn csv(predictions: &Predictions) -> String {
-    let Table { header, rows } = grid(predictions, outputs(predictions), |name| {
+    let Table { header, rows } = grid(predictions, outputs(predictions), str::to_owned, |name| {
         vec![
             (format!("{name}_median_um"), |value| Some(number(value.estimate.median))),
             (format!("{name}_low_um"), |value| Some(number(value.estimate.band[0]))),
