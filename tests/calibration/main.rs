@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod fitting;
+mod parts;
 mod predicting;
 mod public_data;
 

@@ -46,7 +46,7 @@ use crate::stats::median;
 /// range. The cuts cannot speak for what starts beyond them, such as a built-up edge.
 const OVERSHOOT_SD: f64 = 0.15;
 /// The probability that a cut is as odd as its only part was. The rest is for a slip, or a mishap.
-const LONE_OUTLIER_RECURS: f64 = 1.0 / 3.0;
+const LONE_OUTLIER_RECURS: f64 = 0.25;
 
 /// Points from 0 to 1 that stay evenly spread, and fall in with no cycle: steps of the golden ratio.
 pub(super) fn scattered(turn: usize) -> f64 {
