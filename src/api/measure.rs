@@ -1,14 +1,18 @@
 //! What do my measured profiles give?
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use serde::Serialize;
 
 use super::Monitor;
 use super::answer::{Answer, Content};
+use crate::calibration::Calibration;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::formats::Input;
+use crate::formats::listing::profiles_in;
 use crate::formats::profile::Hints;
 use crate::metrology::{Parameter, Standard};
 use crate::report::Page;
@@ -16,7 +20,7 @@ use crate::report::pages::measure::{page, profiles_csv};
 use crate::stats::bounds::Assurance;
 use crate::study::document::Preamble;
 use crate::study::inspection::comparison::Reference;
-use crate::study::inspection::{Choices, Inspection, Limit, Request, Rule};
+use crate::study::inspection::{Choices, Inspection, Limit, Refusal, Request, Rule, Status};
 use crate::words::plain;
 
 /// The options of [`measure`].
@@ -45,7 +49,7 @@ pub struct MeasureOptions {
     pub spacing_um: Option<f64>,
     /// The column of its heights, counted from 1.
     pub z_column: Option<usize>,
-    /// Upper limits, such as `("Ra", 1.6)`.
+    /// Upper limits, such as `("Ra", 1.6)`, `("Ra_uin", 63.0)`, or `("grade", 7.0)` for N7.
     pub limits: Vec<(String, f64)>,
     /// Without it, the standard's own.
     pub rule: Option<Rule>,
@@ -57,6 +61,8 @@ pub struct MeasureOptions {
     pub coverage: Option<f64>,
     /// Simulate this config, and set the measured values beside it.
     pub compare: Option<Config>,
+    /// With `compare`, also place each value against what this expects of a measured part.
+    pub calibration: Option<Calibration>,
     /// Leave each profile's plots out of the report, which saves time and memory.
     pub no_plots: bool,
     /// Hears of the progress, and can stop the work.
@@ -64,6 +70,8 @@ pub struct MeasureOptions {
 }
 
 /// Evaluates measured profiles. A file that is refused does not stop the others.
+///
+/// A folder, or a path with `*` or `?`, stands for the profiles in it.
 ///
 /// ```
 /// use profilogram::{MeasureOptions, Profile};
@@ -79,8 +87,13 @@ pub fn measure(
     profiles: impl IntoIterator<Item = impl Into<Input>>,
     options: &MeasureOptions,
 ) -> Result<Measured> {
-    let inputs: Vec<Input> = profiles.into_iter().map(Into::into).collect();
     options.check_ranges()?;
+    if options.calibration.is_some() && options.compare.is_none() {
+        return Err(Error::Request(
+            "--calibration needs --compare, with the config of the cut".to_owned(),
+        ));
+    }
+    let (inputs, unfound) = expanded(profiles.into_iter().map(Into::into));
     let reference = options.compare.clone().map(Reference::new).transpose()?;
     let request = Request {
         hints: options.hints()?,
@@ -96,12 +109,35 @@ pub fn measure(
     };
     let monitor = &options.monitor;
     let mut document =
-        Inspection::of(&inputs, &request, &monitor.stage(inputs.len() as u64, "files"))?;
+        Inspection::of(&inputs, unfound, &request, &monitor.stage(inputs.len() as u64, "files"))?;
     if let (Some(reference), Some(first)) = (&reference, document.profiles.first()) {
         let batch = reference.batch_like(&first.settings)?;
-        document.compare(reference, &batch, &monitor.stage(batch.trials(), "trials"))?;
+        let progress = monitor.stage(batch.trials(), "trials");
+        document.compare(reference, &batch, options.calibration.as_ref(), &progress)?;
     }
     Ok(Measured { document })
+}
+
+/// The files that the inputs stand for, and the folders and wildcards that stand for none.
+///
+/// A file that two of them take in is one part, and so counts once.
+fn expanded(given: impl Iterator<Item = Input>) -> (Vec<Input>, Vec<Refusal>) {
+    let given: Vec<Input> = given.collect();
+    let identity = |path: &Path| path.canonicalize().unwrap_or(path.to_owned());
+    let mut seen: HashSet<_> = given.iter().filter_map(Input::path).map(identity).collect();
+    let (mut inputs, mut unfound) = (Vec::new(), Vec::new());
+    for input in given {
+        match input.path().and_then(profiles_in) {
+            None => inputs.push(input),
+            Some(Ok(files)) => {
+                inputs.extend(
+                    files.iter().filter(|file| seen.insert(identity(file))).map(Input::from),
+                );
+            }
+            Some(Err(error)) => unfound.push(Refusal::of(&input, &error)),
+        }
+    }
+    (inputs, unfound)
 }
 
 impl MeasureOptions {
@@ -215,10 +251,11 @@ impl Measured {
         self.document.refused.iter().map(|refusal| refusal.error.as_str())
     }
 
-    /// Whether every file gave a result, and the results meet every limit.
+    /// Whether every file gave a result, and every limit is met: neither missed nor undecided.
     pub fn meets_limits(&self) -> bool {
         let Inspection { profiles, refused, .. } = &self.document;
-        !profiles.is_empty() && refused.is_empty() && self.document.meets_limits()
+        let is_met = self.document.status().is_none_or(|status| status == Status::Met);
+        !profiles.is_empty() && refused.is_empty() && is_met
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{MeasureOptions, Result, Rule, Standard, measure};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// Profiles: text or CSV columns, xlsx, Dektak, HFM, Mahr, X3P, .pro or .smd
+    /// Profiles as text, CSV, a workbook or an instrument's file; or folders or wildcards of them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -86,11 +86,11 @@ struct ColumnFlags {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Limits and bounds")]
 struct SeriesFlags {
-    /// An upper limit, as in Ra=1.6; may be repeated
+    /// An upper limit, as in Ra=1.6, Ra_uin=63 or N7; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
     limit: Vec<(String, f64)>,
 
-    /// 16 lets 16 % of the values pass a limit, and max none [default: 16 under iso4287, else max]
+    /// 16 lets 16 % of the values pass a limit, and max none [default: 16 under iso4287, else max; Rmax always goes by max]
     #[arg(long)]
     rule: Option<Rule>,
 
@@ -114,6 +114,10 @@ struct ComparisonFlags {
     #[arg(long, value_name = "CONFIG")]
     compare: Option<PathBuf>,
 
+    /// Also place them against a measured part's band, with this file from `calibrate`
+    #[arg(long, value_name = "FILE", requires = "compare")]
+    calibration: Option<PathBuf>,
+
     /// Set a key of that config, as in cut.feed_mm=0.2; may be repeated
     #[arg(long, value_name = "KEY=VALUE", requires = "compare")]
     set: Vec<String>,
@@ -129,7 +133,7 @@ struct ComparisonFlags {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let Args { files, output, evaluation, columns, series, comparison } = args;
-    let ComparisonFlags { compare, set, trials, seed } = comparison;
+    let ComparisonFlags { compare, calibration, set, trials, seed } = comparison;
     let progress = ProgressLine::new(output.show.quiet);
     let options = MeasureOptions {
         standard: evaluation.standard,
@@ -151,6 +155,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         compare: compare
             .map(|config| ConfigFlags { config, set, trials, seed }.load())
             .transpose()?,
+        calibration: output.calibration(calibration.as_deref())?,
         no_plots: output.show.no_report,
         monitor: progress.monitor(),
     };
@@ -183,6 +188,13 @@ fn number(text: &str) -> Result<f64, &'static str> {
 }
 
 fn limit(text: &str) -> Result<(String, f64), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as Ra=1.6")?;
-    Ok((name.to_owned(), number(value)?))
+    let (name, value) = text.split_once('=').unwrap_or(("grade", text));
+    if !name.trim().eq_ignore_ascii_case("grade") {
+        return Ok((name.to_owned(), number(value)?));
+    }
+    let grade = value.trim().strip_prefix(['N', 'n']).and_then(parse_number);
+    Ok((
+        name.to_owned(),
+        grade.ok_or("write it as NAME=VALUE, such as Ra=1.6, or as a grade, such as N7")?,
+    ))
 }

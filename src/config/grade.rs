@@ -3,7 +3,6 @@
 const RA_UM: [f64; 12] = [0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.3, 12.5, 25.0, 50.0];
 
 /// The upper limit on Ra, in µm, of a grade from `N1` to `N12`.
-#[allow(dead_code)]
 pub(crate) fn grade(name: &str) -> Option<f64> {
     let digits = name.trim().strip_prefix(['N', 'n'])?.trim_start();
     (1..).zip(RA_UM).find(|(number, _)| digits == format!("{number}")).map(|(_, ra_um)| ra_um)

@@ -6,6 +6,7 @@ mod delimited;
 pub(crate) mod export;
 pub(crate) mod grid;
 mod input;
+pub(crate) mod listing;
 pub(crate) mod number;
 pub(crate) mod profile;
 pub(crate) mod text;

@@ -64,13 +64,12 @@ impl Customary {
     }
 
     /// ISO 4288's row for the Rz that was found on an irregular profile.
-    #[allow(dead_code)]
     pub(crate) fn for_rz(rz_um: f64) -> Self {
         Self::in_column(ISO_4288_RZ, rz_um)
     }
 
     /// ISO 21920-3's row for an upper limit, if the parameter has a column.
-    pub(crate) fn for_limit(parameter: Parameter, upper_um: f64) -> Option<Self> {
+    fn for_limit(parameter: Parameter, upper_um: f64) -> Option<Self> {
         let column = match parameter {
             Parameter::Ra => RA,
             Parameter::Rq => ISO_21920_RQ,
@@ -87,7 +86,7 @@ impl Customary {
     }
 }
 
-/// The row that ISO 21920-3 takes from a drawing's limits.
+/// The one row at which all of a drawing's limits are judged.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct ByLimit {
     pub row: Customary,
@@ -98,12 +97,15 @@ pub(crate) struct ByLimit {
 }
 
 impl ByLimit {
-    /// Of several rows it takes the longest, under which the least is hidden as waviness.
+    /// As ISO 21920-3 takes it from their values.
     pub(crate) fn of(limits: impl IntoIterator<Item = (Parameter, f64)>) -> Option<Self> {
-        let each = limits.into_iter().filter_map(|(parameter, upper_um)| {
-            let row = Customary::for_limit(parameter, upper_um)?;
-            Some(Self { row, parameter, overrules: false })
-        });
+        let row = |(parameter, um)| Some((parameter, Customary::for_limit(parameter, um)?));
+        Self::longest(limits.into_iter().filter_map(row))
+    }
+
+    /// The longest of the rows that they ask for, under which the least is hidden as waviness.
+    pub(crate) fn longest(rows: impl Iterator<Item = (Parameter, Customary)>) -> Option<Self> {
+        let each = rows.map(|(parameter, row)| Self { row, parameter, overrules: false });
         each.reduce(|first, next| Self {
             overrules: first.overrules || first.row != next.row,
             ..if next.row.cutoff_mm > first.row.cutoff_mm { next } else { first }

@@ -1,5 +1,7 @@
 //! A profile as users hold it, and its evaluation.
 
+use std::ops::Range;
+
 use super::filter::Gaussian;
 use super::{Gauge, Layout, Parameter, Settings};
 use crate::error::{Error, Result};
@@ -87,7 +89,11 @@ impl Profile {
     /// The profile's start, up to this length.
     pub(crate) fn head(&self, length_mm: f64) -> Self {
         let points = self.heights_um.len().min((1e3 * length_mm / self.spacing_um).ceil() as usize);
-        Self { spacing_um: self.spacing_um, heights_um: self.heights_um[..points].to_vec() }
+        self.stretch(0..points)
+    }
+
+    pub(crate) fn stretch(&self, samples: Range<usize>) -> Self {
+        Self { spacing_um: self.spacing_um, heights_um: self.heights_um[samples].to_vec() }
     }
 
     /// The heights about the Gaussian mean line, to the very ends.

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 
 use super::*;
 
-const STANDARDS: [&str; 3] = ["iso4287", "iso21920", "gost2789"];
+const STANDARDS: [&str; 4] = ["iso4287", "iso21920", "gost2789", "gost2789_2017"];
 
 /// Checks a wave of amplitude 2 µm and period 0.1 mm, given by its height at each phase in turns.
 fn check_wave(shape: impl Fn(f64) -> f64, expected: &[(&str, f64)]) {
@@ -89,12 +89,18 @@ fn a_turned_profile_has_its_feed_as_rsm_and_the_cutoff_for_that_feed() {
         [(0.03, 0.08, 0.25), (0.13, 0.25, 0.8), (0.17, 0.8, 2.5), (0.4, 0.8, 2.5), (0.6, 2.5, 8.0)]
     {
         bench.trace("turned.csv", 15.0, turned(feed_mm, 0.8));
-        for (standard, cutoff_mm) in STANDARDS.into_iter().zip([cutoff_mm, cutoff_mm, gost_base_mm])
+        for (standard, cutoff_mm) in
+            [("iso4287", cutoff_mm), ("gost2789", gost_base_mm), ("gost2789_2017", gost_base_mm)]
         {
             let profile = bench.profile(&format!("turned.csv --standard {standard}"));
             assert_eq!(profile["cutoff_mm"], cutoff_mm, "{feed_mm} mm under {standard}");
             assert_parameters(&profile, &[("RSm", 1e3 * feed_mm)], percent(0.5));
         }
+        assert_parameters(
+            &bench.profile("turned.csv --standard iso21920"),
+            &[("RSm", 1e3 * feed_mm)],
+            percent(0.5),
+        );
     }
 }
 

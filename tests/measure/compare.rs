@@ -58,3 +58,60 @@ fn the_profile_that_a_run_saves_measures_as_it_was_simulated() {
         ["Ra", "Rq", "Rz", "RSm"].map(|name| (name, outputs[name]["mean"].as_f64().unwrap()));
     assert_parameters(&bench.profile("run/profile.csv"), &simulated, percent(0.1));
 }
+
+#[test]
+fn a_milled_surface_is_compared_without_a_given_cutoff() {
+    let bench = Bench::new();
+    for config in [
+        "process = 'envelope'\nacross = { step_mm = 0.5, tool_radius_mm = 3 }\nalong = { step_mm = 0.1, tool_radius_mm = 3 }",
+        "process = 'ball_end'\ncut = { feed_per_tooth_mm = 0.05, depth_mm = 0.3, stepover_mm = 0.5 }\ntool.radius_mm = 3",
+    ] {
+        bench.write("cut.toml", config);
+        bench.trace("a.csv", 15.0, turned(0.5, 3.0));
+        let document = bench.measure("a.csv --compare cut.toml --trials 2");
+        let simulated = &document["comparison"]["outputs"]["Ra"]["simulated"]["mean"];
+        assert_eq!(document["profiles"][0]["cutoff_mm"], 2.5);
+        assert_parameters(
+            &document["profiles"][0],
+            &[("Ra", simulated.as_f64().unwrap())],
+            percent(1.0),
+        );
+    }
+}
+
+/// The config's fine feed has a cut-off that takes most of these coarse marks for waviness.
+#[test]
+fn the_cutoff_of_another_cut_proves_no_limit() {
+    let bench = Bench::new();
+    bench.write("cut.toml", "cut.feed_mm = 0.1\ntool.nose_radius_mm = 0.8\nlimits.Ra_um = 0.8");
+    bench.trace("a.csv", 4.8, sine(1.5, 0.4));
+    let document = bench.measure("a.csv --compare cut.toml --trials 1");
+    assert_eq!(document["limits"]["Ra"]["status"], "undecided");
+    assert_eq!(bench.measure("a.csv --limit Ra=0.8")["limits"]["Ra"]["status"], "not_met");
+}
+
+/// The lathe leaves twice the Ra of the simulation, as a nose of half the radius would.
+#[test]
+fn a_calibration_places_a_real_part_that_the_simulation_alone_would_not() {
+    let bench = Bench::new();
+    bench.write("cut.toml", "cut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8\nbatch.trials = 100");
+    let row = |feed_mm: f64| format!("{feed_mm},{}\n", 32.1 * feed_mm * feed_mm / 0.4);
+    let rows = [0.15, 0.17, 0.19, 0.21, 0.23, 0.25].map(row).concat();
+    bench.write("cuts.csv", &format!("feed (mm/rev),Ra (um)\n{rows}"));
+    assert!(bench.run("calibrate cut.toml cuts.csv --no-report --out fit").status.success());
+    bench.trace("usual", 4.8, turned(0.2, 0.4));
+    bench.trace("torn", 4.8, turned(0.2, 0.12));
+
+    let arguments = "usual torn --compare cut.toml --calibration fit";
+    let document = bench.measure(arguments);
+    let placed = &document["comparison"]["outputs"]["Ra"]["measured"];
+    assert_eq!(
+        [&placed[0]["calibrated_place"], &placed[1]["calibrated_place"]],
+        ["within", "above"]
+    );
+    assert!(!mentions(&document["warnings"], "another set-up"), "{}", document["warnings"]);
+    let text =
+        String::from_utf8(bench.run(&format!("measure {arguments} --no-report")).stdout).unwrap();
+    assert!(text.contains("1 within and 1 above the calibrated band"), "{text}");
+    assert!(text.contains("There is no simulated band"), "{text}");
+}

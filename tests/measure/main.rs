@@ -4,6 +4,7 @@ mod closed_forms;
 mod command;
 mod compare;
 mod instruments;
+mod standards;
 
 use std::f64::consts::TAU;
 use std::fs;
@@ -56,6 +57,11 @@ impl Bench {
         let output = self.run(&format!("measure --json --no-report {arguments}"));
         assert!(output.status.success(), "{}", stderr(&output));
         serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    /// The exit status of `measure`.
+    fn status(&self, arguments: &str) -> i32 {
+        self.run(&format!("measure --no-report {arguments}")).status.code().unwrap()
     }
 
     #[track_caller]

@@ -3,12 +3,15 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{Inspection, Limit, figures, marks};
+use super::conditions::{Choices, Simulated};
+use super::figures::{self, has_width};
+use super::{Inspection, Limit, marks};
 use crate::batch::Progress;
 use crate::batch::case::Case;
 use crate::batch::ledger::InMemory;
 use crate::batch::schedule::run_all;
 use crate::batch::sweep::Sweep;
+use crate::calibration::{Calibration, Estimate};
 use crate::config::Config;
 use crate::error::Result;
 use crate::figure::Figure;
@@ -19,12 +22,13 @@ use crate::stats::sample::Statistics;
 use crate::study::summary::Summary;
 
 const ORIGIN: &str = "the measured profile";
+const STANDARD: &str = "measurement.standard";
+const CUTOFF: &str = "measurement.cutoff_mm";
 
 /// A config to compare with.
 pub(crate) struct Reference {
     config: Config,
-    /// How the config evaluates its own profiles.
-    pub(super) settings: Settings,
+    pub(super) evaluation: Simulated,
     pub limits: Vec<Limit>,
     nominal_marks: Option<Marks>,
 }
@@ -52,6 +56,8 @@ pub(crate) struct Comparison {
 #[derive(Debug, Serialize)]
 pub(crate) struct Compared {
     pub simulated: Statistics,
+    /// What a calibration expects of a measured part.
+    pub calibrated: Option<Estimate>,
     /// One for each profile; `None` where either side is undefined.
     pub measured: Vec<Option<Placing>>,
 }
@@ -64,6 +70,8 @@ pub(crate) struct Placing {
     pub share_below: f64,
     /// Against the Wilks band; `None` where there is no band.
     pub place: Option<Place>,
+    /// Against the calibrated band, if there is one.
+    pub calibrated_place: Option<Place>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -92,20 +100,44 @@ impl Marks {
     }
 }
 
-impl Placing {
-    fn of(value: f64, trials: &[f32], simulated: &Statistics) -> Option<Self> {
-        let below = trials.iter().filter(|&&trial| f64::from(trial) < value).count();
-        let place = simulated.wilks.map(|[low, high]| match value {
-            _ if value < low => Place::Below,
-            _ if value > high => Place::Above,
-            _ => Place::Within,
-        });
-        (simulated.count > 0 && !value.is_nan()).then(|| Self {
-            value,
-            share_below: below as f64 / simulated.count as f64,
-            place,
-        })
+impl Place {
+    fn of(value: f64, [low, high]: [f64; 2]) -> Self {
+        match value {
+            _ if value < low => Self::Below,
+            _ if value > high => Self::Above,
+            _ => Self::Within,
+        }
     }
+}
+
+impl Compared {
+    fn of(
+        measured: &[f64],
+        trials: &[f32],
+        simulated: Statistics,
+        calibrated: Option<Estimate>,
+    ) -> Self {
+        let placing = |&value: &f64| {
+            let below = trials.iter().filter(|&&trial| f64::from(trial) < value).count();
+            (simulated.count > 0 && !value.is_nan()).then(|| Placing {
+                value,
+                share_below: below as f64 / simulated.count as f64,
+                place: simulated.wilks.map(|band| Place::of(value, band)),
+                calibrated_place: calibrated.map(|part| Place::of(value, part.band)),
+            })
+        };
+        Self { measured: measured.iter().map(placing).collect(), simulated, calibrated }
+    }
+}
+
+/// The number that a case works with, whether it was given or chosen.
+fn in_use(config: &Config, case: &Case, key: &str) -> Option<f64> {
+    let slot = config.slot(key)?;
+    case.chosen(slot).or_else(|| case.inputs().number(slot))
+}
+
+fn standard_of(config: &Config, case: &Case) -> Option<Standard> {
+    Standard::named(case.inputs().text(config.slot(STANDARD)?)?)
 }
 
 impl Reference {
@@ -116,55 +148,61 @@ impl Reference {
             );
         }
         let case = Case::prepare(&config)?;
-        let number = |key: &str| {
-            let slot = config.slot(key)?;
-            case.chosen(slot).or_else(|| case.inputs().number(slot))
-        };
-        let Some(cutoff_mm) = number("measurement.cutoff_mm") else {
+        let Some(standard) = standard_of(&config, &case) else {
             return Err(config.error(format!(
                 "the process `{}` gives no profile to compare with",
                 config.process.name
             )));
         };
-        let (usual, key) = (Settings::default(), |name| config.slot(name).map(|slot| slot.key));
-        let settings = Settings {
-            standard: key("measurement.standard")
-                .and_then(|key| Standard::named(case.inputs().text(key)?))
-                .unwrap_or_default(),
-            cutoff_mm,
-            short_cutoff_um: number("measurement.short_cutoff_um").unwrap_or(usual.short_cutoff_um),
-            sections: number("measurement.sections").map_or(usual.sections, |count| count as usize),
+        let given = |key: &str| case.inputs().number(config.slot(key)?);
+        let number = |key: &str| in_use(&config, &case, key);
+        let given = Choices {
+            standard: Some(standard),
+            cutoff_mm: given(CUTOFF),
+            short_cutoff_um: given("measurement.short_cutoff_um"),
+            sections: given("measurement.sections").map(|count| count as usize),
             prefiltered: false,
-            rmr_depth_um: number("measurement.rmr_depth_um"),
-            tp_depth_percent: number("measurement.tp_depth_percent")
-                .unwrap_or(usual.tp_depth_percent),
+            rmr_depth_um: given("measurement.rmr_depth_um"),
+            tp_depth_percent: given("measurement.tp_depth_percent"),
         };
         let limit = |&(output, upper): &(usize, f64)| {
-            Some(Limit { parameter: Parameter::named(case.outputs()[output].name)?, upper })
+            Some(Limit::on(Parameter::named(case.outputs()[output].name)?, upper))
         };
         Ok(Self {
             limits: case.limits.iter().filter_map(limit).collect(),
             nominal_marks: number("cut.feed_mm")
                 .map(|feed_mm| Marks { feed_mm, nose_radius_mm: number("tool.nose_radius_mm") }),
-            settings,
+            evaluation: Simulated { given, chosen_cutoff_mm: number(CUTOFF) },
             config,
         })
     }
 
     /// The config's batch, to be evaluated as a measured profile was.
+    ///
+    /// Only keys that differ are set, since a calibration takes any new key for another set-up.
     pub(crate) fn batch_like(&self, measured: &Settings) -> Result<Sweep> {
         let mut config = self.config.clone();
-        config.set_by(ORIGIN, "measurement.standard", measured.standard.name())?;
+        if self.evaluation.given.standard != Some(measured.standard) {
+            config.set_by(ORIGIN, STANDARD, measured.standard.name())?;
+        }
         // A filtered profile that states no λs has most likely passed the usual one.
-        let knows_short = !measured.prefiltered || measured.short_cutoff_um > 0.0;
+        let knows_short = measured.is_filtering() || measured.short_cutoff_um > 0.0;
+        let own_sections = self.evaluation.given.sections.unwrap_or(Settings::default().sections);
         for (key, value) in [
-            ("measurement.cutoff_mm", Some(measured.cutoff_mm)),
-            ("measurement.sections", Some(measured.sections as f64)),
+            (CUTOFF, Some(measured.cutoff_mm)),
+            (
+                "measurement.sections",
+                (measured.sections != own_sections).then_some(measured.sections as f64),
+            ),
             ("measurement.short_cutoff_um", knows_short.then_some(measured.short_cutoff_um)),
             ("measurement.rmr_depth_um", measured.rmr_depth_um),
             ("measurement.tp_depth_percent", Some(measured.tp_depth_percent)),
         ] {
-            value.map(|value| config.set_by(ORIGIN, key, &value.to_string())).transpose()?;
+            let Some(value) = value else { continue };
+            let case = Case::prepare_with_pilot(&config, 0).ok();
+            if case.and_then(|case| in_use(&config, &case, key)) != Some(value) {
+                config.set_by(ORIGIN, key, &value.to_string())?;
+            }
         }
         Sweep::prepare(&config)
     }
@@ -176,23 +214,25 @@ impl Inspection {
         &mut self,
         reference: &Reference,
         batch: &Sweep,
+        calibration: Option<&Calibration>,
         progress: Progress,
     ) -> Result<()> {
         let ledger = InMemory::default();
         let all = run_all(batch, &ledger, progress)?;
-        let Summary { preamble, cases, .. } = Summary::of(batch, &all, None)?;
+        let Summary { preamble, cases, .. } = Summary::of(batch, &all, calibration)?;
         let (trials, case, summary) = (all[0], all[0].case, &cases[0]);
         let (mut outputs, mut plots) = (IndexMap::new(), Vec::new());
         for (index, output) in case.outputs().iter().enumerate() {
             let Some(parameter) = Parameter::named(output.name) else { continue };
-            let (column, simulated, measured) =
-                (trials.column(index)?, summary.outputs[index].clone(), self.values(parameter));
+            let (column, measured) = (trials.column(index)?, self.values(parameter));
+            let simulated = summary.outputs[index].clone();
+            let calibrated = (summary.measured.get(output.name))
+                .map(|part| Estimate { median: part.median, band: part.band });
             if self.watched().contains(&parameter) && simulated.count > 0 {
-                plots.push(figures::among_trials(parameter, &column, &simulated, &measured));
+                let bands = [simulated.wilks.filter(has_width), calibrated.map(|part| part.band)];
+                plots.push(self.among_trials(parameter, &column, bands));
             }
-            let measured =
-                measured.into_iter().map(|value| Placing::of(value, &column, &simulated)).collect();
-            outputs.insert(output.name, Compared { simulated, measured });
+            outputs.insert(output.name, Compared::of(&measured, &column, simulated, calibrated));
         }
 
         let first = &self.profiles[0];
@@ -211,10 +251,9 @@ impl Inspection {
                 first.file
             ));
         }
-        if !case.is_random() {
-            self.preamble
-                .notes
-                .push("The config has no scatter, so its band is a single value.".to_owned());
+        if case.output("Ra_across").and(case.output("Ra_along")).is_some() {
+            let note = "Each simulated parameter is the worse direction's, so a trace in the smoother direction lies below it.";
+            self.preamble.notes.push(note.to_owned());
         }
         self.preamble.notes.extend(preamble.notes);
         self.comparison = Some(Comparison {

@@ -1,10 +1,10 @@
 //! The plots of measured profiles.
 
-use super::{Inspection, spectrum};
+use super::survey::Survey;
+use super::{Inspection, Limit, spectrum};
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Point, Shape, histogram, thinned};
 use crate::metrology::{Core, Gauge, Layout, Parameter, Profile, Settings};
 use crate::numeric::{extremes, linspace};
-use crate::stats::sample::Statistics;
 use crate::words::{figure, with_unit};
 
 const HEIGHT: &str = "Height, µm";
@@ -14,14 +14,57 @@ const MOST_SPECTRUM_POINTS: usize = 1 << 20;
 const MOST_SECTIONS_MARKED: usize = 20;
 
 /// The plots of a gauge that has been read. Their files are named by the profile's `number`.
-pub(super) fn of_profile(gauge: &Gauge, core: Core, number: usize) -> Vec<Figure> {
+pub(super) fn of_profile<'a>(
+    gauge: &Gauge,
+    core: Core,
+    surveys: impl Iterator<Item = (&'a Limit, &'a Survey)>,
+    number: usize,
+) -> Vec<Figure> {
     let waviness = (!gauge.settings().prefiltered).then(|| waviness(gauge));
     let figures = waviness.into_iter().chain([
         roughness(gauge),
         material_ratio(gauge, core),
         spectrum(gauge),
     ]);
+    let figures = figures.chain(surveys.map(|(limit, survey)| along_trace(limit, survey)));
     figures.map(|figure| Figure { name: format!("{number}_{}", figure.name), ..figure }).collect()
+}
+
+/// Whether a band is wide enough to be a range of parts, and not one value with its rounding.
+pub(crate) fn has_width(&[low, high]: &[f64; 2]) -> bool {
+    high - low > 1e-3 * high.abs()
+}
+
+/// An axis over these values with some room, but none beyond what the parameter can be.
+fn axis_of(parameter: Parameter, values: impl Iterator<Item = f64>) -> Axis {
+    let ((low, high), possible) = (extremes(values.filter(|v| v.is_finite())), parameter.range());
+    let room = (0.08 * (high - low)).max(0.02 * high.abs()).max(1e-3);
+    Axis::from(with_unit(parameter.name(), parameter.unit()))
+        .within((low - room).max(*possible.start()), (high + room).min(*possible.end()))
+}
+
+/// A limited parameter, as the evaluation length is moved along the trace.
+fn along_trace(limit: &Limit, survey: &Survey) -> Figure {
+    let Survey { parameter, values, start_mm, step_mm, length_mm } = survey;
+    let (name, end_mm) = (parameter.name(), start_mm + length_mm);
+    let trace_mm = end_mm + (values.len() - 1) as f64 * step_mm + start_mm;
+    let y = axis_of(*parameter, values.iter().copied().chain([0.0, limit.upper]));
+    let mut chart = Chart::new(Axis::from("Along the trace, mm").within(0.0, trace_mm), y)
+        .framed(Frame::Half)
+        .with(Shape::Horizontal(limit.upper), Ink::Alert, "limit")
+        .with(
+            Shape::Line(vec![(*start_mm, values[0]), (end_mm, values[0])]),
+            Ink::Main,
+            "evaluated",
+        );
+    let mut caption = "The value of the evaluated sections, against the limit.".to_owned();
+    if values.len() > 1 {
+        let later: Vec<f32> = values[1..].iter().map(|&value| value as f32).collect();
+        let dots = thinned(&later, start_mm + 0.5 * length_mm + step_mm, *step_mm);
+        chart.add(Shape::Dots(dots), Ink::Second, "further on");
+        caption += " Each dot is in the middle of a later stretch of the same length.";
+    }
+    chart.figure(format!("along_{name}"), format!("{name} along the trace"), caption)
 }
 
 /// A chart over the evaluation length, with the edges of the sections.
@@ -99,7 +142,9 @@ fn spectrum(gauge: &Gauge) -> Figure {
         &heights[..heights.len().min(MOST_SPECTRUM_POINTS)],
         layout.spacing_um,
     );
-    Chart::new(Axis::from("Wavelength, mm").log(), "Amplitude, µm")
+    let (_, highest_um) = extremes(amplitudes.iter().map(|point| point.1));
+    let y = Axis::from("Amplitude, µm").within(0.0, (1.05 * highest_um).max(1e-6));
+    Chart::new(Axis::from("Wavelength, mm").log(), y)
         .framed(Frame::Half)
         .with(Shape::Vertical(gauge.settings().cutoff_mm), Ink::Second, "λc")
         .with(Shape::Line(amplitudes), Ink::Main, "")
@@ -151,28 +196,40 @@ pub(super) fn side_by_side(
     ))
 }
 
-pub(super) fn among_trials(
-    parameter: Parameter,
-    trials: &[f32],
-    simulated: &Statistics,
-    measured: &[f64],
-) -> Figure {
-    let name = parameter.name();
-    let mut chart = Chart::new(with_unit(name, parameter.unit()), "Trials, %").framed(Frame::Half);
-    chart.add(histogram(trials.iter().map(|&value| f64::from(value))), Ink::Second, "simulated");
-    for (edge, label) in simulated.wilks.into_iter().flatten().zip(["Wilks band", ""]) {
-        chart.add(Shape::Vertical(edge), Ink::Dark, label);
-    }
-    let on_axis = measured.iter().filter(|value| value.is_finite()).map(|&value| (value, 0.0));
-    chart.add(Shape::Dots(on_axis.collect()), Ink::Main, "measured");
-    chart.figure(
-        format!("compared_{name}"),
-        format!("{name} among the trials"),
-        "Each dot on the axis is one measured profile.",
-    )
-}
-
 impl Inspection {
+    /// The measured values beside the trials, with the simulated band and the calibrated one.
+    pub(super) fn among_trials(
+        &self,
+        parameter: Parameter,
+        trials: &[f32],
+        bands: [Option<[f64; 2]>; 2],
+    ) -> Figure {
+        let name = parameter.name();
+        let mut chart = Chart::new("", "Trials, %").framed(Frame::Half);
+        chart.add(
+            histogram(trials.iter().map(|&value| f64::from(value))),
+            Ink::Second,
+            "simulated",
+        );
+        let styles = [(Ink::Dark, "simulated band"), (Ink::Third, "calibrated band")];
+        for (band, (ink, label)) in bands.into_iter().zip(styles) {
+            for (edge, label) in band.into_iter().flatten().zip([label, ""]) {
+                chart.add(Shape::Vertical(edge), ink, label);
+            }
+        }
+        if let Some(verdict) = self.limits.get(name) {
+            chart.add(Shape::Vertical(verdict.limit.upper), Ink::Alert, "limit");
+        }
+        let measured = self.values(parameter).into_iter().filter(|value| value.is_finite());
+        chart.add(Shape::Dots(measured.map(|value| (value, 0.0)).collect()), Ink::Main, "measured");
+        chart.x = axis_of(parameter, chart.points().map(|point| point.0));
+        chart.figure(
+            format!("compared_{name}"),
+            format!("{name} among the trials"),
+            "Each dot on the axis is one measured profile.",
+        )
+    }
+
     /// One parameter, profile by profile.
     pub(crate) fn series_figure(&self, parameter: Parameter) -> Figure {
         let name = parameter.name();
@@ -188,10 +245,10 @@ impl Inspection {
         };
         let files = self.profiles.len() + self.refused.len();
         let x = Axis::from("Profile").within(0.5, files as f64 + 0.5);
-        let mut chart = Chart::new(x, with_unit(name, parameter.unit())).framed(Frame::Half);
-        if let Some([low, high]) =
-            self.series.get(name).and_then(|series| series.student_prediction)
-        {
+        let mut chart = Chart::new(x, "").framed(Frame::Half);
+        let next =
+            self.series.get(name).and_then(|series| series.student_prediction).filter(has_width);
+        if let Some([low, high]) = next {
             chart.add(
                 Shape::Band(vec![(0.5, low, high), (files as f64 + 0.5, low, high)]),
                 Ink::Faint,
@@ -199,16 +256,20 @@ impl Inspection {
             );
         }
         if let Some(verdict) = self.limits.get(name) {
-            chart.add(Shape::Horizontal(verdict.upper), Ink::Alert, "limit");
+            chart.add(Shape::Horizontal(verdict.limit.upper), Ink::Alert, "limit");
         }
         chart.add(Shape::Dots(dots(false)), Ink::Main, "");
         if !dots(true).is_empty() {
             chart.add(Shape::Dots(dots(true)), Ink::Second, "outlier");
         }
+        chart.y = axis_of(parameter, chart.points().map(|point| point.1));
         chart.figure(
             format!("series_{name}"),
             format!("{name} by profile"),
-            "The band is Student's interval for the next part.",
+            next.map_or(
+                "The profiles give no range for the next part.",
+                |_| "The band is Student's interval for the next part.",
+            ),
         )
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::spectrum::autocorrelation;
-use crate::metrology::{Customary, Profile, Settings};
+use crate::metrology::{Customary, Profile};
 use crate::numeric::mean;
 use crate::stats::median;
 
@@ -18,21 +18,40 @@ const STRETCH: (f64, usize) = (12.0, 1 << 16);
 const FITTED_SHARE: f64 = 0.85;
 const MOST_FITTED_MARKS: usize = 200;
 
-/// The period of the marks, or `None` for an irregular profile.
-///
-/// The search starts under the usual filter, which takes off waviness that would pass for marks,
-/// and goes on to longer ones. Under a shorter one it would take fine ripples for the marks.
-pub(super) fn period_mm(profile: &Profile) -> Option<f64> {
-    let usual_mm = Settings::default().cutoff_mm;
-    let cutoffs_mm = usual_mm..=profile.length_mm().max(usual_mm);
-    let mut rows = Customary::TABLE.iter().filter(|row| cutoffs_mm.contains(&row.cutoff_mm));
-    rows.find_map(|row| period_under_mm(profile, row))
+/// A filter under which marks are looked for.
+#[derive(Debug, Clone, Copy)]
+struct Search {
+    cutoff_mm: f64,
+    /// Each pass of the filter leaves the same share of a wave.
+    passes: usize,
+    /// The row of the table whose longest period is looked for.
+    row_mm: f64,
 }
 
-fn period_under_mm(profile: &Profile, row: &Customary) -> Option<f64> {
-    let stretch = profile.head(STRETCH.0 * row.cutoff_mm);
+/// The search starts under the usual filter, which takes off waviness that would pass for marks,
+/// and goes on to longer ones. Under a shorter one it would take fine ripples for the marks.
+///
+/// Before it goes on, it tries the shorter filter twice over. That leaves a quarter of marks as long
+/// as its cut-off, and a four-hundredth of waves that are four times as long.
+const SEARCHES: [Search; 5] = [
+    Search { cutoff_mm: 0.8, passes: 1, row_mm: 0.8 },
+    Search { cutoff_mm: 2.5, passes: 1, row_mm: 2.5 },
+    Search { cutoff_mm: 0.8, passes: 2, row_mm: 2.5 },
+    Search { cutoff_mm: 8.0, passes: 1, row_mm: 8.0 },
+    Search { cutoff_mm: 2.5, passes: 2, row_mm: 8.0 },
+];
+
+/// The period of the marks, or `None` for an irregular profile.
+pub(super) fn period_mm(profile: &Profile) -> Option<f64> {
+    let longest_mm = profile.length_mm().max(SEARCHES[0].row_mm);
+    let mut searches = SEARCHES.into_iter().filter(|search| search.row_mm <= longest_mm);
+    searches.find_map(|search| period_under_mm(profile, search))
+}
+
+fn period_under_mm(profile: &Profile, search: Search) -> Option<f64> {
+    let stretch = profile.head(STRETCH.0 * search.row_mm);
     let stride = stretch.heights_um.len().div_ceil(STRETCH.1).max(1);
-    let stretch = Profile {
+    let mut stretch = Profile {
         spacing_um: stride as f64 * profile.spacing_um,
         heights_um: stretch
             .heights_um
@@ -40,11 +59,18 @@ fn period_under_mm(profile: &Profile, row: &Customary) -> Option<f64> {
             .map(|cell| mean(cell.iter().copied()))
             .collect(),
     };
-    let roughness = stretch.without_waviness(row.cutoff_mm);
+    let (step_mm, points) = (stretch.spacing_um / 1e3, stretch.heights_um.len());
+    let mut roughness = stretch.without_waviness(search.cutoff_mm);
+    for _ in 1..search.passes {
+        // At the ends the filter lags a steep wave by more than the marks are high.
+        let end = (0.5 * search.cutoff_mm / step_mm) as usize;
+        let inner = roughness.get(end..points.checked_sub(end)?)?;
+        stretch.heights_um = inner.iter().map(|&z| z.into()).collect();
+        roughness = stretch.without_waviness(search.cutoff_mm);
+    }
     let correlation = autocorrelation(&roughness);
-    let step_mm = stretch.spacing_um / 1e3;
-    let longest = ((1.1 * row.up_to_period_mm / step_mm) as usize)
-        .min(roughness.len() * 11 / (10 * FEWEST_PERIODS));
+    let longest = ((1.1 * Customary::for_cutoff(search.row_mm).up_to_period_mm / step_mm) as usize)
+        .min(points * 11 / (10 * FEWEST_PERIODS));
     let lag = first_repeat(correlation.get(..longest)?)?;
     Some(refined(&correlation, lag) * step_mm)
 }
@@ -88,18 +114,18 @@ fn highest(values: &[f64], among: std::ops::Range<usize>) -> Option<usize> {
 
 /// The median radius of the marks' floors, or `None` if they are not hollow.
 pub(super) fn nose_radius_mm(profile: &Profile, period_mm: f64) -> Option<f64> {
-    let stretch = profile.head(MOST_FITTED_MARKS as f64 * period_mm);
     let period = 1e3 * period_mm / profile.spacing_um;
+    let stretch = profile.head(MOST_FITTED_MARKS as f64 * period_mm);
+    let marks = about_running_mean(&stretch.heights_um, period.round() as usize);
     // The floors lie where the fundamental is lowest.
-    let roughness = stretch.without_waviness(4.0 * period_mm);
-    let turned = |(i, &z): (usize, &f32)| f64::from(z) * Complex64::cis(TAU * i as f64 / period);
-    let first_floor =
-        period * (0.5 + roughness.iter().enumerate().map(turned).sum::<Complex64>().arg() / TAU);
+    let turned = |(i, &z): (usize, &f64)| z * Complex64::cis(TAU * i as f64 / period);
+    let phase = marks.iter().enumerate().map(turned).sum::<Complex64>().arg();
+    let first_floor = period * (0.5 + phase / TAU);
 
     let reach = (0.5 * FITTED_SHARE * period) as usize;
     let floor = |mark: usize| {
         let centre = (first_floor + mark as f64 * period).round() as usize;
-        stretch.heights_um.get(centre.checked_sub(reach)?..=centre + reach)
+        marks.get(centre.checked_sub(reach)?..=centre + reach)
     };
     let curvature = median((0..MOST_FITTED_MARKS).filter_map(floor).map(second_derivative));
     let (radius_um, half_width_um) =
@@ -107,6 +133,17 @@ pub(super) fn nose_radius_mm(profile: &Profile, period_mm: f64) -> Option<f64> {
     // An arc's fourth-order term bends the fitted parabola by 3a²/14r² more.
     let of_arc_um = radius_um + 3.0 * half_width_um.powi(2) / (14.0 * radius_um);
     (reach >= 2 && curvature > 0.0).then_some(of_arc_um / 1e3)
+}
+
+/// The heights less their mean over one `period`, which holds the waviness and none of the marks.
+fn about_running_mean(z: &[f64], period: usize) -> Vec<f64> {
+    let mut sum: f64 = z.iter().take(period).sum();
+    let about_mean = |window: &[f64]| {
+        let height = window[period / 2] - sum / period as f64;
+        sum += window[period] - window[0];
+        height
+    };
+    z.windows(period + 1).map(about_mean).collect()
 }
 
 /// Of the least-squares parabola, per sample squared.
@@ -139,25 +176,44 @@ mod tests {
         deviates.into_iter().scan(0.0, step).collect()
     }
 
+    /// Arcs under noise, tilt, and a wave of 3 mm that is `waviness` times as high as their cusps.
+    fn arcs([feed_mm, radius_mm]: [f64; 2], waviness: f64, phase: f64, points: usize) -> Profile {
+        let cusp_um = 1e3 * feed_mm * feed_mm / (8.0 * radius_mm);
+        let height_um = |(i, noise): (usize, f64)| {
+            let x_mm = 0.0005 * i as f64;
+            let across = (x_mm + 0.013) % feed_mm - 0.5 * feed_mm;
+            let arc_um = 1e3 * (radius_mm - f64::sqrt(radius_mm * radius_mm - across * across));
+            let wave = waviness * (TAU * x_mm / 3.0 + phase).sin();
+            arc_um + 20.0 * x_mm + cusp_um * (0.03 * noise + wave)
+        };
+        let heights_um = noise(1, points, 0.9).into_iter().enumerate().map(height_um).collect();
+        Profile { spacing_um: 0.5, heights_um }
+    }
+
+    const CUTS: [[f64; 2]; 5] = [[0.05, 0.4], [0.1237, 0.8], [0.2, 0.4], [0.4, 1.2], [0.8, 2.4]];
+
     /// The expected values are those that the arcs were drawn with.
     #[test]
     fn arcs_under_noise_tilt_and_waviness_give_their_feed_and_radius() {
-        for (feed_mm, radius_mm) in [(0.05, 0.4), (0.1237, 0.8), (0.2, 0.4), (0.4, 1.2), (0.8, 2.4)]
-        {
-            let cusp_um = 1e3 * feed_mm * feed_mm / (8.0 * radius_mm);
-            let height_um = |(i, noise): (usize, f64)| {
-                let x_mm = 0.0005 * i as f64;
-                let across = (x_mm + 0.013) % feed_mm - 0.5 * feed_mm;
-                let arc_um = 1e3 * (radius_mm - f64::sqrt(radius_mm * radius_mm - across * across));
-                arc_um
-                    + 20.0 * x_mm
-                    + cusp_um * (0.03 * noise + (TAU * x_mm / (15.0 * feed_mm)).sin())
-            };
-            let heights_um = noise(1, 9600, 0.9).into_iter().enumerate().map(height_um).collect();
-            let profile = Profile { spacing_um: 0.5, heights_um };
+        for cut @ [feed_mm, radius_mm] in CUTS {
+            let profile = arcs(cut, 1.0, 0.0, 9600);
             let period_mm = period_mm(&profile).unwrap();
             assert_close(period_mm, feed_mm, 0.005);
             assert_close(nose_radius_mm(&profile, period_mm).unwrap(), radius_mm, 0.1);
+        }
+    }
+
+    /// The longer trace holds five of the waves, which could pass for marks themselves.
+    #[test]
+    fn the_feed_is_found_under_waviness_of_up_to_ten_times_the_cusp() {
+        for cut in CUTS {
+            for (waviness, phase) in [(0.5, 4.0), (1.0, 1.0), (2.0, 2.0), (4.0, 3.0), (10.0, 5.0)] {
+                for points in [9600, 32_000] {
+                    let found_mm = period_mm(&arcs(cut, waviness, phase, points));
+                    let is_right = found_mm.is_some_and(|mm| (mm / cut[0] - 1.0).abs() < 0.005);
+                    assert!(is_right, "{found_mm:?} for {cut:?} under {waviness} in {points}");
+                }
+            }
         }
     }
 

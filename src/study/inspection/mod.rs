@@ -2,10 +2,13 @@
 
 pub(crate) mod comparison;
 mod conditions;
+mod cutoff;
 mod figures;
+mod limit;
 mod marks;
 mod specimen;
 mod spectrum;
+mod survey;
 mod verdict;
 
 use indexmap::IndexMap;
@@ -14,9 +17,12 @@ use serde::Serialize;
 
 use self::comparison::{Comparison, Reference};
 pub(crate) use self::conditions::Choices;
+pub(crate) use self::figures::has_width;
+pub(crate) use self::limit::Limit;
 pub(crate) use self::specimen::Specimen;
+use self::verdict::Evidence;
 pub use self::verdict::Rule;
-pub(crate) use self::verdict::{Limit, Verdict};
+pub(crate) use self::verdict::{Status, Verdict};
 use crate::batch::Progress;
 use crate::error::{Error, Result};
 use crate::formats::Input;
@@ -63,18 +69,26 @@ pub(crate) struct Refusal {
     pub error: String,
 }
 
+impl Refusal {
+    pub(crate) fn of(input: &Input, error: &Error) -> Self {
+        Self { file: input.name().display().to_string(), error: error.to_string() }
+    }
+}
+
 impl Inspection {
-    /// Evaluates each file. One that is refused does not stop the others.
-    pub(crate) fn of(inputs: &[Input], request: &Request, progress: Progress) -> Result<Self> {
+    /// Evaluates each file. One that is refused joins those `refused` so far, and stops no other.
+    pub(crate) fn of(
+        inputs: &[Input],
+        mut refused: Vec<Refusal>,
+        request: &Request,
+        progress: Progress,
+    ) -> Result<Self> {
         let examine = |(index, input): (usize, &Input)| {
-            let refusal = |error: Error| Refusal {
-                file: input.name().display().to_string(),
-                error: error.to_string(),
-            };
+            let refusal = |error| Refusal::of(input, &error);
             let outcome = Specimen::examine(input, index + 1, request).map_err(refusal);
             progress(1).map(|()| outcome)
         };
-        let (mut profiles, mut refused) = (Vec::new(), Vec::new());
+        let mut profiles = Vec::new();
         for outcome in inputs.par_iter().enumerate().map(examine).collect::<Result<Vec<_>>>()? {
             match outcome {
                 Ok(specimen) => profiles.push(specimen),
@@ -119,18 +133,20 @@ impl Inspection {
         others.iter().all(|other| other.conditions() == conditions).then_some(conditions)
     }
 
-    pub(crate) fn meets_limits(&self) -> bool {
-        self.limits.values().all(|verdict| verdict.met)
+    /// That of the worst limit, if there is any.
+    pub(crate) fn status(&self) -> Option<Status> {
+        self.limits.values().map(|verdict| verdict.status).max()
     }
 
+    /// A refused file may be of a part that is over the limit.
     fn judge(&mut self, request: &Request) {
-        let Some(first) = self.profiles.first() else { return };
-        let rule = request.rule.unwrap_or(Rule::usual_under(first.settings.standard));
+        let standards = self.profiles.iter().map(|specimen| specimen.settings.standard);
+        let rule = request.rule.unwrap_or(Rule::usual_under(standards));
         for &limit in &request.limits {
-            self.limits.insert(
-                limit.parameter.name(),
-                Verdict::of(&self.values(limit.parameter), limit, rule),
-            );
+            let evidence = self.profiles.iter().map(|specimen| specimen.evidence(limit.parameter));
+            let evidence: Vec<_> =
+                evidence.chain(self.refused.iter().map(|_| Evidence::NONE)).collect();
+            self.limits.insert(limit.parameter.name(), Verdict::of(&evidence, limit, rule));
         }
     }
 

@@ -6,6 +6,8 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::comparison::Marks;
+use super::survey::{self, Survey};
+use super::verdict::Evidence;
 use super::{MOST_PLOTTED, Request, conditions, figures};
 use crate::error::{Error, Result};
 use crate::figure::Figure;
@@ -34,6 +36,8 @@ pub(crate) struct Specimen {
     parameters: IndexMap<&'static str, f64>,
     /// The parameters by which Irwin's test sets this profile apart.
     pub outlier_in: Vec<&'static str>,
+    /// The limited parameters whose value, if it is within the limit, does not show that it is met.
+    pub in_doubt: Vec<&'static str>,
     /// Estimated only for a comparison.
     pub marks: Option<Marks>,
     pub warnings: Vec<String>,
@@ -49,12 +53,13 @@ pub(crate) struct Specimen {
 
 impl Specimen {
     pub(super) fn examine(input: &Input, number: usize, request: &Request) -> Result<Self> {
-        let path = input.name();
+        let (path, limits) = (input.name(), &request.limits[..]);
         let refuse = |problem| Error::file(path, None, problem);
         let mut trace = profile::read(input, &request.hints)?;
-        let simulated = request.reference.map(|reference| &reference.settings);
-        let settings =
-            conditions::settle(&mut trace, &request.choices, simulated).map_err(refuse)?;
+        let simulated =
+            request.reference.map(|config| config.evaluation.clone()).unwrap_or_default();
+        let (settings, reads_low) =
+            conditions::settle(&mut trace, &request.choices, &simulated, limits).map_err(refuse)?;
         let Trace { profile, format, mut warnings, notes, .. } = trace;
 
         let mut gauge = profile.gauge(&settings).map_err(refuse)?;
@@ -66,7 +71,32 @@ impl Specimen {
         if settings.standard == Standard::Gost2789 && parameters["Rz"].is_nan() {
             warnings.push("GOST's Rz is undefined: a base length holds fewer than five peaks and five valleys; try a longer --cutoff-mm".to_owned());
         }
-        let is_plotted = request.with_figures && number <= MOST_PLOTTED;
+
+        let layout = gauge.layout();
+        let dead = survey::dead_flat(&profile, layout, parameters["Rq"])
+            .or_else(|| survey::dead_stretch(&profile, layout).filter(|_| !limits.is_empty()));
+        let doubts_all = reads_low || dead.is_some();
+        warnings.extend(dead);
+        let surveyed = limits.iter().map(|limit| limit.parameter).chain([Parameter::Ra]);
+        let reported: Vec<_> = surveyed.map(|p| (p, parameters[p as usize])).collect();
+        let surveys = Survey::of(&profile, &settings, layout, &reported, !limits.is_empty())
+            .map_err(refuse)?;
+        let (mut in_doubt, mut rough_stretches) = (Vec::new(), Vec::new());
+        for (limit, survey) in limits.iter().zip(&surveys) {
+            let (name, over) = (limit.parameter.name(), survey.over(limit));
+            if survey.values[0].is_nan() {
+                warnings.push(format!("{name} is undefined, and so cannot meet its limit"));
+            }
+            in_doubt.extend((doubts_all || over.is_some()).then_some(name));
+            rough_stretches.extend(over);
+        }
+        if rough_stretches.is_empty() {
+            rough_stretches.extend(surveys.last().and_then(Survey::far_rougher));
+        }
+        warnings.append(&mut rough_stretches);
+
+        let figures = (request.with_figures && number <= MOST_PLOTTED)
+            .then(|| figures::of_profile(&gauge, core, limits.iter().zip(&surveys), number));
         Ok(Self {
             file: path.display().to_string(),
             file_format: format,
@@ -82,22 +112,19 @@ impl Specimen {
             short_cutoff_um: settings.short_cutoff_um,
             sections: settings.sections,
             evaluation_length_mm: round_significant(
-                gauge.layout().evaluated().len() as f64 * profile.spacing_um / 1e3,
+                layout.evaluated().len() as f64 * profile.spacing_um / 1e3,
                 7,
             ),
             parameters,
             rmr_depth_um: settings.rmr_depth_um,
             tp_depth_percent: settings.tp_depth_percent,
             outlier_in: Vec::new(),
+            in_doubt,
             marks: request.reference.and_then(|_| Marks::of(&profile)),
             warnings,
             notes,
             number,
-            figures: if is_plotted {
-                figures::of_profile(&gauge, core, number)
-            } else {
-                Vec::new()
-            },
+            figures: figures.unwrap_or_default(),
             settings,
         })
     }
@@ -105,6 +132,11 @@ impl Specimen {
     /// NaN where the parameter is undefined.
     pub(crate) fn value(&self, parameter: Parameter) -> f64 {
         self.parameters[parameter as usize]
+    }
+
+    pub(super) fn evidence(&self, parameter: Parameter) -> Evidence {
+        let is_doubtful = self.in_doubt.contains(&parameter.name());
+        Evidence { value: self.value(parameter), is_doubtful }
     }
 
     /// The file's name without its folder.

@@ -4,41 +4,20 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
-use crate::metrology::{Parameter, Standard};
-use crate::process::Output;
-use crate::words::{plain, suggestion};
+use super::Limit;
+use crate::metrology::Standard;
+use crate::words::counted;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Limit {
-    pub parameter: Parameter,
-    pub upper: f64,
-}
-
-impl Limit {
-    /// `name` is `Ra`, or `Ra_um` as a config has it.
-    pub(crate) fn new(name: &str, upper: f64) -> Result<Self, String> {
-        let name = name.trim();
-        let by_column = || {
-            Parameter::ALL
-                .iter()
-                .copied()
-                .find(|&p| Output::from(p).column().eq_ignore_ascii_case(name))
-        };
-        let unknown =
-            || format!("there is no parameter `{name}`{}", suggestion(name, Parameter::NAMES));
-        let parameter = Parameter::named(name).or_else(by_column).ok_or_else(unknown)?;
-        match upper.is_finite() && (upper > 0.0 || parameter == Parameter::Rsk) {
-            true => Ok(Self { parameter, upper }),
-            false => Err(format!("expected a number above 0, found {}", plain(upper))),
-        }
-    }
-}
+/// Under the 16 % rule, values this far under the limit need no others to confirm them.
+const CLEAR_MARGIN: f64 = 0.3;
+/// Otherwise it takes this many.
+const FEWEST_VALUES: usize = 3;
 
 /// How many values may pass a limit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Rule {
-    /// Up to 16 % of them.
+    /// Up to 16 % of them. Fewer than three decide only if they are within 70 % of the limit.
     #[serde(rename = "16")]
     SixteenPercent,
     /// None.
@@ -48,11 +27,14 @@ pub enum Rule {
 
 impl Rule {
     /// The rule that holds where a drawing names none.
-    pub(super) fn usual_under(standard: Standard) -> Self {
-        if standard == Standard::Iso4287 { Self::SixteenPercent } else { Self::Maximum }
+    pub(super) fn usual_under(mut standards: impl Iterator<Item = Standard>) -> Self {
+        match standards.all(|standard| standard == Standard::Iso4287) {
+            true => Self::SixteenPercent,
+            false => Self::Maximum,
+        }
     }
 
-    pub(crate) fn title(self) -> &'static str {
+    fn title(self) -> &'static str {
         match self {
             Self::SixteenPercent => "16 % rule",
             Self::Maximum => "maximum rule",
@@ -81,70 +63,153 @@ impl FromStr for Rule {
     }
 }
 
+/// From the best to the worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Status {
+    Met,
+    Undecided,
+    NotMet,
+}
+
+/// What one file shows of a limited parameter.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Evidence {
+    /// NaN where there is none.
+    pub value: f64,
+    /// Whether the surface may be over the limit though this value is not.
+    pub is_doubtful: bool,
+}
+
+impl Evidence {
+    pub(super) const NONE: Self = Self { value: f64::NAN, is_doubtful: true };
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Verdict {
     #[serde(skip)]
-    pub parameter: Parameter,
-    pub upper: f64,
-    pub rule: Rule,
+    pub limit: Limit,
+    upper: f64,
+    rule: Rule,
     /// The profiles in which the parameter is defined.
-    pub count: usize,
-    pub over: usize,
-    pub met: bool,
+    count: usize,
+    over: usize,
+    /// The files that are not over the limit, and do not show that they are under it.
+    in_doubt: usize,
+    pub status: Status,
+    met: bool,
     #[serde(skip)]
-    undefined: usize,
+    files: usize,
 }
 
 impl Verdict {
-    /// A value that is undefined cannot show that the limit is met.
-    pub(super) fn of(values: &[f64], Limit { parameter, upper }: Limit, rule: Rule) -> Self {
-        let count = values.iter().filter(|value| !value.is_nan()).count();
-        let over = values.iter().filter(|&&value| value > upper).count();
-        let undefined = values.len() - count;
-        let met = count > 0 && over + undefined <= rule.allowed_over(values.len());
-        Self { parameter, upper, rule, count, over, met, undefined }
+    /// The limit is met only if it would still be with every doubtful file over it.
+    pub(super) fn of(evidence: &[Evidence], limit: Limit, usual: Rule) -> Self {
+        let (upper, files) = (limit.upper, evidence.len());
+        let rule = if limit.is_maximum { Rule::Maximum } else { usual };
+        let tally =
+            |holds: &dyn Fn(&Evidence) -> bool| evidence.iter().filter(|e| holds(e)).count();
+        let over = tally(&|e| e.value > upper);
+        let in_doubt = files - over - tally(&|e| e.value <= upper && !e.is_doubtful);
+        let is_clear = tally(&|e| e.value > upper - CLEAR_MARGIN * upper.abs()) == 0;
+        let suffices = files >= FEWEST_VALUES || is_clear || rule == Rule::Maximum;
+        let status = match rule.allowed_over(files) {
+            allowed if over > allowed => Status::NotMet,
+            allowed if over + in_doubt <= allowed && suffices && files > 0 => Status::Met,
+            _ => Status::Undecided,
+        };
+        let (count, met) = (tally(&|e| !e.value.is_nan()), status == Status::Met);
+        Self { limit, upper, rule, count, over, in_doubt, status, met, files }
     }
 
     pub(crate) fn describe(&self) -> String {
-        let limit =
-            format!("{} ≤ {} {}", self.parameter.name(), plain(self.upper), self.parameter.unit());
-        let (outcome, total) =
-            (if self.met { "met" } else { "not met" }, self.count + self.undefined);
-        let undefined = if self.undefined > 0 {
-            format!(", {} undefined", self.undefined)
-        } else {
-            String::new()
-        };
-        format!(
-            "{} is {outcome} by the {}: {} of {total} over it{undefined}, {} allowed.",
-            limit.trim_end(),
-            self.rule.title(),
-            self.over,
-            self.rule.allowed_over(total)
-        )
+        let Self { over, in_doubt, files, .. } = *self;
+        let (limit, rule, allowed) =
+            (self.limit.describe(), self.rule.title(), self.rule.allowed_over(files));
+        let doubts = if in_doubt > 0 { format!(", {in_doubt} in doubt") } else { String::new() };
+        let tally = format!("{over} of {files} over it{doubts}, {allowed} allowed");
+        match self.status {
+            Status::Met => format!("{limit} is met by the {rule}: {tally}."),
+            Status::NotMet => format!("{limit} is not met by the {rule}: {tally}."),
+            Status::Undecided if in_doubt > 0 => {
+                format!(
+                    "{limit} is undecided by the {rule}: {tally}. The warnings or errors say why."
+                )
+            }
+            Status::Undecided => format!(
+                "{limit} is undecided by the {rule}: a value is over 70 % of the limit, so it takes three with none over. Measure {}.",
+                counted((FEWEST_VALUES - files) as u64, "more place")
+            ),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use proptest::prelude::*;
 
-    fn is_met(rule: Rule, over: usize, count: usize) -> bool {
-        let values: Vec<f64> = (0..count).map(|i| if i < over { 1.7 } else { 1.6 }).collect();
-        Verdict::of(&values, Limit::new("ra_um ", 1.6).unwrap(), rule).met
+    use super::Rule::{Maximum, SixteenPercent};
+    use super::Status::{Met, NotMet, Undecided};
+    use super::*;
+    use crate::metrology::Parameter;
+
+    fn sound(values: &[f64]) -> Vec<Evidence> {
+        values.iter().map(|&value| Evidence { value, is_doubtful: false }).collect()
     }
 
+    fn status(rule: Rule, evidence: &[Evidence]) -> Status {
+        Verdict::of(evidence, Limit::on(Parameter::Ra, 1.0), rule).status
+    }
+
+    /// The expected counts are those of ISO 4288's procedure, and 16 % beyond it.
     #[test]
     fn each_rule_allows_its_share_and_no_more() {
-        for (count, allowed) in [(1, 0), (5, 0), (6, 1), (12, 2), (18, 2), (25, 4), (100, 16)] {
-            assert!(is_met(Rule::SixteenPercent, allowed, count), "{count}");
-            assert!(!is_met(Rule::SixteenPercent, allowed + 1, count), "{count}");
-            assert!(is_met(Rule::Maximum, 0, count) && !is_met(Rule::Maximum, 1, count));
+        let with = |over: usize, count: usize| {
+            sound(&(0..count).map(|i| if i < over { 1.1 } else { 1.0 }).collect::<Vec<_>>())
+        };
+        for (count, allowed) in [(3, 0), (5, 0), (6, 1), (12, 2), (18, 2), (25, 4), (100, 16)] {
+            assert_eq!(status(SixteenPercent, &with(allowed, count)), Met, "{count}");
+            assert_eq!(status(SixteenPercent, &with(allowed + 1, count)), NotMet, "{count}");
+            assert_eq!([0, 1].map(|over| status(Maximum, &with(over, count))), [Met, NotMet]);
         }
     }
 
     #[test]
-    fn an_undefined_value_meets_no_limit() {
-        assert!(!Verdict::of(&[1.0, f64::NAN], Limit::new("Rz", 6.3).unwrap(), Rule::Maximum).met);
+    fn under_three_values_decide_only_well_under_the_limit() {
+        for (values, expected) in [
+            (&[0.7][..], Met),
+            (&[0.71], Undecided),
+            (&[0.6, 0.7], Met),
+            (&[0.6, 0.9], Undecided),
+            (&[1.01], NotMet),
+            (&[f64::NAN], Undecided),
+        ] {
+            assert_eq!(status(SixteenPercent, &sound(values)), expected, "{values:?}");
+        }
+        assert_eq!(status(Maximum, &sound(&[0.99])), Met);
+    }
+
+    #[test]
+    fn rmax_goes_by_the_maximum_rule() {
+        let values = sound(&[0.5, 0.5, 0.5, 0.5, 0.5, 1.1]);
+        let verdict = Verdict::of(&values, Limit::on(Parameter::Rmax, 1.0), SixteenPercent);
+        assert_eq!((verdict.rule, verdict.status), (Maximum, NotMet));
+    }
+
+    proptest! {
+        #![proptest_config(crate::numeric::seeded(256))]
+
+        #[test]
+        fn what_is_met_stays_met_whatever_the_doubtful_files_hide(
+            files in prop::collection::vec((0.3..1.05f64, prop::bool::weighted(0.1)), 1..15),
+        ) {
+            let stated = |&(value, is_doubtful)| Evidence { value, is_doubtful };
+            let worst = |&(value, is_doubtful)| if is_doubtful { 9.0 } else { value };
+            for rule in [SixteenPercent, Maximum] {
+                let stated = status(rule, &files.iter().map(stated).collect::<Vec<_>>());
+                let worst = status(rule, &sound(&files.iter().map(worst).collect::<Vec<_>>()));
+                prop_assert_eq!(stated == Met, worst == Met);
+            }
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! The part of the report that sets measured values beside simulated ones.
 
+use super::tables::band;
 use crate::numeric::mean;
 use crate::report::{Page, Section, Table};
 use crate::study::inspection::comparison::{Compared, Comparison, Marks, Place, Placing};
-use crate::study::inspection::{Inspection, Specimen};
+use crate::study::inspection::{Inspection, Specimen, has_width};
 use crate::words::{figure, interval, listed, percent, plain, with_digits, with_unit};
 
 const PLACES: [(Place, &str); 3] =
@@ -11,7 +12,9 @@ const PLACES: [(Place, &str); 3] =
 
 pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     let Some(comparison) = &inspection.comparison else { return };
-    page.answer.extend(comparison.outputs.get("Ra").and_then(ra_sentence));
+    let ra = comparison.outputs.get("Ra");
+    page.answer.extend(ra.and_then(against_calibration));
+    page.answer.extend(ra.and_then(against_simulation));
     page.answer.push(marks_sentence(&inspection.profiles, comparison.nominal));
     page.tables.push(side_by_side(comparison));
     page.config = Some(comparison.resolved_config.clone());
@@ -19,7 +22,7 @@ pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     let mut section = Section::new("Measured and simulated")
         .figures(comparison.figures.iter().cloned())
         .say(format!(
-            "{} trials of {}, evaluated as the measurement was. The band is Wilks's.",
+            "{} trials of {}, evaluated as the measurement was. The simulated band is Wilks's; a dash stands where the trials are too few or too alike to give one.",
             comparison.trials, comparison.config
         ));
     if inspection.profiles.len() > 1 {
@@ -28,25 +31,52 @@ pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     page.sections.push(section);
 }
 
+fn word(place: Option<Place>) -> Option<&'static str> {
+    PLACES.iter().find(|(known, _)| Some(*known) == place).map(|(_, word)| *word)
+}
+
 /// "within", or for several profiles "1 below and 4 within".
-fn places(compared: &Compared) -> String {
-    let tally = PLACES.iter().filter_map(|(place, word)| {
-        let count = compared
-            .measured
-            .iter()
-            .flatten()
-            .filter(|placing| placing.place == Some(*place))
-            .count();
-        (count > 0).then(|| {
-            if compared.measured.len() == 1 { word.to_string() } else { format!("{count} {word}") }
-        })
+fn places(compared: &Compared, place_of: fn(&Placing) -> Option<Place>) -> String {
+    let tally = PLACES.iter().filter_map(|&(place, word)| {
+        let placings = compared.measured.iter().flatten();
+        match placings.filter(|placing| place_of(placing) == Some(place)).count() {
+            0 => None,
+            _ if compared.measured.len() == 1 => Some(word.to_owned()),
+            count => Some(format!("{count} {word}")),
+        }
     });
     listed(tally, "and")
 }
 
-fn ra_sentence(ra: &Compared) -> Option<String> {
-    let band = interval(ra.simulated.wilks?);
-    Some(format!("Measured Ra: {} the simulated band of {band} µm.", places(ra)))
+fn simulated_band(compared: &Compared) -> Option<[f64; 2]> {
+    compared.simulated.wilks.filter(has_width)
+}
+
+fn measured_mean(compared: &Compared) -> f64 {
+    mean(compared.measured.iter().flatten().map(|placing| placing.value))
+}
+
+fn against_calibration(ra: &Compared) -> Option<String> {
+    let (band, places) = (interval(ra.calibrated?.band), places(ra, |p| p.calibrated_place));
+    Some(format!("Measured Ra: {places} the calibrated band of {band} µm."))
+}
+
+fn against_simulation(ra: &Compared) -> Option<String> {
+    if let Some(band) = simulated_band(ra) {
+        let (band, places) = (interval(band), places(ra, |placing| placing.place));
+        return Some(format!("Measured Ra: {places} the simulated band of {band} µm."));
+    }
+    let median_um = ra.simulated.median.filter(|&um| um > 0.0)?;
+    let why = if ra.simulated.wilks.is_some() {
+        "the config has next to no scatter"
+    } else {
+        "the trials give none"
+    };
+    Some(format!(
+        "Measured Ra is {} times the simulated {} µm. There is no simulated band, since {why}.",
+        with_digits(measured_mean(ra) / median_um, 3),
+        figure(median_um)
+    ))
 }
 
 fn marks_sentence(profiles: &[Specimen], nominal: Option<Marks>) -> String {
@@ -68,57 +98,68 @@ fn cut(Marks { feed_mm, nose_radius_mm }: Marks) -> String {
 
 fn side_by_side(comparison: &Comparison) -> Table {
     let is_single = comparison.outputs.values().all(|compared| compared.measured.len() == 1);
+    let is_calibrated = comparison.outputs.values().any(|compared| compared.calibrated.is_some());
     let row = |(name, compared): (&&str, &Compared)| {
-        let (simulated, placings) = (&compared.simulated, compared.measured.iter().flatten());
+        let first = compared.measured.iter().flatten().next()?;
+        let simulated = simulated_band(compared);
         let mut cells = vec![
-            with_unit(name, &simulated.unit),
-            figure(mean(placings.clone().map(|placing| placing.value))),
-            figure(simulated.median),
-            interval(simulated.wilks),
-            places(compared),
+            with_unit(name, &compared.simulated.unit),
+            figure(measured_mean(compared)),
+            figure(compared.simulated.median),
+            band(simulated),
+            simulated.map(|_| places(compared, |placing| placing.place)).unwrap_or_default(),
         ];
         cells.extend(
-            placings.clone().filter(|_| is_single).map(|placing| percent(placing.share_below)),
+            is_single.then(|| simulated.map(|_| percent(first.share_below)).unwrap_or_default()),
         );
-        (placings.count() > 0).then_some(cells)
+        if is_calibrated {
+            cells.push(band(compared.calibrated.map(|part| part.band)));
+            cells.push(places(compared, |placing| placing.calibrated_place));
+        }
+        Some(cells)
     };
     let measured = if is_single { "Measured" } else { "Measured mean" };
-    let header = ["", measured, "Simulated median", "Simulated band", "Place"];
+    let header = ["", measured, "Simulated median", "Simulated band", "Place"].into_iter();
+    let calibrated = is_calibrated.then_some(["Calibrated band", "Place"]).into_iter().flatten();
     Table::new(
-        header.into_iter().chain(is_single.then_some("Trials below")),
+        header.chain(is_single.then_some("Trials below")).chain(calibrated),
         comparison.outputs.iter().filter_map(row),
     )
 }
 
 fn by_profile(inspection: &Inspection, comparison: &Comparison) -> Table {
-    let watched = inspection.watched();
-    let shown: Vec<_> = watched
-        .iter()
-        .filter_map(|parameter| comparison.outputs.get_key_value(parameter.name()))
-        .collect();
-    let placed = |placing: Placing| {
-        let word = PLACES.iter().find(|(place, _)| Some(*place) == placing.place);
-        format!(
-            "{}{}",
-            percent(placing.share_below),
-            word.map(|(_, word)| format!(", {word}")).unwrap_or_default()
-        )
-    };
+    // Each column of places, with its title.
+    let mut columns: Vec<(String, Vec<String>)> = Vec::new();
+    for name in inspection.watched().into_iter().map(|parameter| parameter.name()) {
+        let Some(compared) = comparison.outputs.get(name) else { continue };
+        let cells = |cell: fn(Placing) -> Option<String>| {
+            compared
+                .measured
+                .iter()
+                .map(|placing| placing.and_then(cell).unwrap_or_default())
+                .collect()
+        };
+        if simulated_band(compared).is_some() {
+            let cell = |p: Placing| Some(format!("{}, {}", percent(p.share_below), word(p.place)?));
+            columns.push((format!("Trials below its {name}"), cells(cell)));
+        }
+        if compared.calibrated.is_some() {
+            let cell = |p: Placing| word(p.calibrated_place).map(str::to_owned);
+            columns.push((format!("{name} and the calibrated band"), cells(cell)));
+        }
+    }
     let row = |(index, specimen): (usize, &Specimen)| {
         let marks = [
             specimen.marks.map(|marks| marks.feed_mm),
             specimen.marks.and_then(|marks| marks.nose_radius_mm),
         ];
-        let placings = shown
-            .iter()
-            .map(|(_, compared)| compared.measured[index].map(placed).unwrap_or_default());
         [specimen.file.clone()]
             .into_iter()
             .chain(marks.map(|mm| with_digits(mm.unwrap_or(f64::NAN), 3)))
-            .chain(placings)
+            .chain(columns.iter().map(|(_, cells)| cells[index].clone()))
             .collect()
     };
     let header = ["File", "Feed, mm", "Nose radius, mm"].map(String::from).into_iter();
-    let header = header.chain(shown.iter().map(|(name, _)| format!("Trials below its {name}")));
+    let header = header.chain(columns.iter().map(|(title, _)| title.clone()));
     Table::new(header, inspection.profiles.iter().enumerate().map(row))
 }

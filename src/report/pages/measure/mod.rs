@@ -6,7 +6,7 @@ mod tables;
 pub(crate) use self::tables::profiles_csv;
 use crate::metrology::Parameter;
 use crate::report::{Page, Section, Table, Tone};
-use crate::study::inspection::{Inspection, MOST_PLOTTED, Specimen, Verdict};
+use crate::study::inspection::{Inspection, MOST_PLOTTED, Specimen, Status, Verdict, has_width};
 use crate::words::{counted, figure, interval, percent};
 
 /// The page on an inspection that has at least one profile.
@@ -14,6 +14,9 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
     let Inspection { profiles, refused, preamble, .. } = inspection;
     let is_single = profiles.len() + refused.len() == 1;
     let conditions = inspection.shared_conditions();
+    // The first sentence is the headline, so it is that of the worst limit.
+    let mut verdicts: Vec<&Verdict> = inspection.limits.values().collect();
+    verdicts.sort_by_key(|verdict| std::cmp::Reverse(verdict.status));
     let mut page = Page {
         title: if is_single {
             profiles[0].name()
@@ -21,7 +24,7 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
             counted(profiles.len() as u64, "measured profile")
         },
         subtitle: "Roughness of measured profiles".to_owned(),
-        answer: inspection.limits.values().map(Verdict::describe).collect(),
+        answer: verdicts.into_iter().map(Verdict::describe).collect(),
         tone: tone(inspection),
         warnings: preamble.warnings.clone(),
         notes: preamble.notes.clone(),
@@ -60,14 +63,12 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
 }
 
 fn tone(inspection: &Inspection) -> Tone {
-    if !inspection.meets_limits() {
-        Tone::Bad
-    } else if !inspection.refused.is_empty() {
-        Tone::Doubtful
-    } else if inspection.limits.is_empty() {
-        Tone::Neutral
-    } else {
-        Tone::Good
+    match inspection.status() {
+        Some(Status::NotMet) => Tone::Bad,
+        _ if !inspection.refused.is_empty() => Tone::Doubtful,
+        Some(Status::Undecided) => Tone::Doubtful,
+        Some(Status::Met) => Tone::Good,
+        None => Tone::Neutral,
     }
 }
 
@@ -77,8 +78,18 @@ fn headline(inspection: &Inspection) -> String {
         let rz = if rz.is_nan() { "undefined".to_owned() } else { format!("{} µm", figure(rz)) };
         return format!("Ra is {} µm, and Rz {rz}.", figure(ra));
     };
-    let range = interval(ra.min.zip(ra.max).map(<[f64; 2]>::from));
-    format!("Over {} profiles Ra averages {} µm, and runs from {range}.", ra.count, figure(ra.mean))
+    let (count, mean) = (ra.count, figure(ra.mean));
+    match ra.min.zip(ra.max).map(<[f64; 2]>::from).filter(has_width) {
+        Some(range) => {
+            format!(
+                "Over {count} profiles Ra averages {mean} µm, and runs from {} µm.",
+                interval(range)
+            )
+        }
+        None => format!(
+            "All {count} profiles have Ra {mean} µm, so they show no scatter between parts."
+        ),
+    }
 }
 
 fn series_section(inspection: &Inspection) -> Section {

@@ -4,14 +4,19 @@ use crate::formats::export::csv::{csv, number};
 use crate::metrology::{Parameter, Settings, Standard};
 use crate::process::Output;
 use crate::report::Table;
-use crate::study::inspection::{Inspection, Specimen};
-use crate::words::{figure, interval, listed, with_unit};
+use crate::study::inspection::{Inspection, Specimen, Verdict, has_width};
+use crate::words::{figure, interval, with_unit};
 
 /// The columns in which one profile's parameters are set.
 const COLUMNS: usize = 3;
 
 fn label(parameter: Parameter) -> String {
     with_unit(parameter.name(), parameter.unit())
+}
+
+/// A dash where there is no band, or one without width.
+pub(super) fn band(ends: Option<[f64; 2]>) -> String {
+    interval(ends.filter(has_width))
 }
 
 /// Every parameter of one profile, down the columns.
@@ -29,6 +34,9 @@ pub(super) fn compact_parameters(specimen: &Specimen) -> Table {
 pub(super) fn meanings(settings: &Settings) -> Table {
     let meaning = |parameter: Parameter| match parameter {
         Parameter::Rz if settings.standard == Standard::Gost2789 => "ten-point height".to_owned(),
+        Parameter::Rmax if settings.standard == Standard::Gost2789Amended => {
+            Parameter::Rt.meaning().to_owned()
+        }
         Parameter::Rmr => {
             let depth =
                 settings.rmr_depth_um.map_or("half of Rt".to_owned(), |um| format!("{um} µm"));
@@ -61,12 +69,17 @@ pub(super) fn by_profile(inspection: &Inspection) -> Table {
 }
 
 fn remarks(inspection: &Inspection, specimen: &Specimen) -> String {
-    let over =
-        inspection.limits.iter().filter(|(_, limit)| specimen.value(limit.parameter) > limit.upper);
-    let over = listed(over.map(|(name, _)| name), "and");
-    let over = (!over.is_empty()).then(|| format!("{over} over"));
+    let against_limit = |(&name, verdict): (&&'static str, &Verdict)| match specimen
+        .value(verdict.limit.parameter)
+    {
+        value if value > verdict.limit.upper => Some(format!("{name} over")),
+        value if value.is_nan() || specimen.in_doubt.contains(&name) => {
+            Some(format!("{name} in doubt"))
+        }
+        _ => None,
+    };
     let outlier = (!specimen.outlier_in.is_empty()).then(|| "outlier".to_owned());
-    over.into_iter().chain(outlier).collect::<Vec<_>>().join(", ")
+    inspection.limits.iter().filter_map(against_limit).chain(outlier).collect::<Vec<_>>().join(", ")
 }
 
 pub(super) fn conditions(inspection: &Inspection) -> Table {
@@ -79,15 +92,17 @@ pub(super) fn bounds(inspection: &Inspection, parameters: &[Parameter]) -> Table
     let columns = if has_wilks { 8 } else { 6 };
     let row = |&parameter: &Parameter| {
         let series = inspection.series.get(parameter.name()).filter(|series| series.count > 0)?;
+        let scatters = series.student_prediction.as_ref().is_some_and(has_width);
+        let bound = |upper: Option<f64>| figure(upper.filter(|_| scatters));
         let cells = [
             label(parameter),
             figure(series.mean),
             figure(series.sd),
-            interval(series.student_mean),
-            interval(series.student_prediction),
-            figure(series.irwin_upper),
-            interval(series.wilks),
-            figure(series.wilks_upper),
+            band(series.student_mean),
+            band(series.student_prediction),
+            bound(series.irwin_upper),
+            band(series.wilks),
+            bound(series.wilks_upper),
         ];
         Some(cells[..columns].to_vec())
     };
