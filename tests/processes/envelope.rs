@@ -46,8 +46,11 @@ fn two_directions_add_up_and_the_rougher_gives_ra() {
 /// Height errors across the path give the higher Rz, and the regular marks along it the higher Ra.
 #[test]
 fn each_plain_parameter_is_that_of_its_own_worse_direction() {
-    let both = "along = { step_mm = 0.39, tool_radius_mm = 3 }; across.step_mm = 0.1; across.height_sd_um = 2.2";
-    let run = Run::of(ACROSS, &format!("{both}; batch.trials = 20; limits.Rz_um = 6.4"));
+    let both = "along = { step_mm = 0.39, tool_radius_mm = 3 }; across.step_mm = 0.03; across.tool_radius_mm = 0.05; across.height_sd_um = 1.7";
+    let run = Run::of(
+        ACROSS,
+        &format!("{both}; measurement.cutoff_mm = 0.8; batch.trials = 20; limits.Rz_um = 6.4"),
+    );
     assert!(run.number("outputs/Ra_across/median") < run.mean("Ra_along"));
     assert!(run.mean("Rz_across") > 6.4 && run.mean("Rz_along") < 6.4);
     assert_eq!(run.number("outputs/Rz/median"), run.number("outputs/Rz_across/median"));

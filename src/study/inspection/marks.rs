@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::spectrum::autocorrelation;
+use super::spectrum::{autocorrelation, overlap_correlation};
 use crate::metrology::{Customary, Profile};
 use crate::numeric::mean;
 use crate::stats::median;
@@ -60,19 +60,23 @@ fn period_under_mm(profile: &Profile, search: Search) -> Option<f64> {
             .collect(),
     };
     let (step_mm, points) = (stretch.spacing_um / 1e3, stretch.heights_um.len());
-    let mut roughness = stretch.without_waviness(search.cutoff_mm);
+    let filtered = |profile: &Profile| -> Vec<f64> {
+        profile.without_waviness(search.cutoff_mm).into_iter().map(f64::from).collect()
+    };
+    let mut roughness = filtered(&stretch);
     for _ in 1..search.passes {
         // At the ends the filter lags a steep wave by more than the marks are high.
         let end = (0.5 * search.cutoff_mm / step_mm) as usize;
-        let inner = roughness.get(end..points.checked_sub(end)?)?;
-        stretch.heights_um = inner.iter().map(|&z| z.into()).collect();
-        roughness = stretch.without_waviness(search.cutoff_mm);
+        stretch.heights_um = roughness.get(end..points.checked_sub(end)?)?.to_vec();
+        roughness = filtered(&stretch);
     }
     let correlation = autocorrelation(&roughness);
     let longest = ((1.1 * Customary::for_cutoff(search.row_mm).up_to_period_mm / step_mm) as usize)
         .min(points * 11 / (10 * FEWEST_PERIODS));
     let lag = first_repeat(correlation.get(..longest)?)?;
-    Some(refined(&correlation, lag) * step_mm)
+    // What is left of the waviness would shift the peaks.
+    let marks = about_running_mean(&roughness, lag);
+    Some(refined(&overlap_correlation(&marks), lag) * step_mm)
 }
 
 /// The lag of the first peak that is high, stands out of a dip, and rivals the later ones.

@@ -20,15 +20,29 @@ fn transform(planner: &mut RealFftPlanner<f64>, mut values: Vec<f64>) -> Vec<Com
 }
 
 /// How much the signal resembles itself at each lag, from 1 at none. NaN for a flat signal.
-pub(super) fn autocorrelation(signal: &[f32]) -> Vec<f64> {
+pub(super) fn autocorrelation(signal: &[f64]) -> Vec<f64> {
     let mut planner = RealFftPlanner::new();
-    let mut power = transform(&mut planner, signal.iter().map(|&z| z.into()).collect());
+    let mut power = transform(&mut planner, signal.to_vec());
     power.iter_mut().for_each(|term| *term = term.norm_sqr().into());
     let plan = planner.plan_fft_inverse(2 * (power.len() - 1));
     let mut sums = plan.make_output_vec();
     plan.process(&mut power, &mut sums).expect("a power spectrum is real");
     let count = signal.len();
     (0..count).map(|lag| sums[lag] / sums[0] * count as f64 / (count - lag) as f64).collect()
+}
+
+/// As [`autocorrelation`], but over the power of the samples that overlap at each lag.
+///
+/// A periodic signal then peaks exactly at its period, however few periods it holds.
+pub(super) fn overlap_correlation(signal: &[f64]) -> Vec<f64> {
+    let (count, total) = (signal.len(), signal.iter().map(|z| z * z).sum::<f64>());
+    let mut overlapping = total;
+    let rescaled = |(lag, correlation): (usize, f64)| {
+        let value = correlation * (count - lag) as f64 / count as f64 * total / overlapping;
+        overlapping -= 0.5 * (signal[lag].powi(2) + signal[count - 1 - lag].powi(2));
+        value
+    };
+    autocorrelation(signal).into_iter().enumerate().map(rescaled).collect()
 }
 
 /// The amplitude of the sine at each wavelength in mm, thinned to the peaks that a plot can show.
