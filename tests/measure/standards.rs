@@ -29,7 +29,7 @@ fn a_rough_stretch_beyond_the_five_sections_leaves_the_limit_undecided() {
         document["limits"]["Ra"]["status"] == "undecided"
             && document["limits"]["Ra"]["met"] == false
     );
-    assert!(mentions(&document["warnings"], "the stretch from 5."), "{}", document["warnings"]);
+    assert!(mentions(&document["warnings"], "8.86 mm has Ra 1.27"), "{}", document["warnings"]);
     assert_eq!(bench.status(&format!("{file} --limit Ra=0.4 --rule max --fail-on-limit")), 3);
     assert!(mentions(&bench.measure(file)["warnings"], "far rougher"));
 
