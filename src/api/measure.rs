@@ -37,6 +37,8 @@ pub struct MeasureOptions {
     pub sections: Option<usize>,
     /// The heights are a roughness profile already.
     pub prefiltered: bool,
+    /// The heights still need the filter, whatever the file says.
+    pub unfiltered: bool,
     /// The depth at which Rmr is read. Without it, half of Rt.
     pub rmr_depth_um: Option<f64>,
     /// The depth at which tp is read. Without it, 50.
@@ -49,6 +51,8 @@ pub struct MeasureOptions {
     pub spacing_um: Option<f64>,
     /// The column of its heights, counted from 1.
     pub z_column: Option<usize>,
+    /// The line of an areal map, counted from 1.
+    pub row: Option<usize>,
     /// Upper limits, such as `("Ra", 1.6)`, `("Ra_uin", 63.0)`, or `("grade", 7.0)` for N7.
     pub limits: Vec<(String, f64)>,
     /// Without it, the standard's own.
@@ -143,7 +147,7 @@ fn expanded(given: impl Iterator<Item = Input>) -> (Vec<Input>, Vec<Refusal>) {
 impl MeasureOptions {
     fn check_ranges(&self) -> Result<()> {
         let count = |count: Option<usize>| count.map(|count| count as f64);
-        let ranges: [(&str, Option<f64>, RangeInclusive<f64>); 9] = [
+        let ranges: [(&str, Option<f64>, RangeInclusive<f64>); 10] = [
             ("--cutoff-mm", self.cutoff_mm, 1e-5..=1e3),
             ("--short-cutoff-um", self.short_cutoff_um, 0.0..=1e3),
             ("--sections", count(self.sections), 1.0..=u32::MAX.into()),
@@ -151,6 +155,7 @@ impl MeasureOptions {
             ("--tp-depth-percent", self.tp_depth_percent, 0.0..=100.0),
             ("--spacing-um", self.spacing_um, 1e-6..=1e6),
             ("--z-column", count(self.z_column), 1.0..=u16::MAX.into()),
+            ("--row", count(self.row), 1.0..=u32::MAX.into()),
             ("--confidence", self.confidence, 0.5..=0.9999),
             ("--coverage", self.coverage, 0.5..=0.9999),
         ];
@@ -161,6 +166,9 @@ impl MeasureOptions {
                     "{flag} must be from {low} to {high}, found {value}"
                 )));
             }
+        }
+        if self.prefiltered && self.unfiltered {
+            return Err(Error::Request("give --prefiltered or --unfiltered, not both".to_owned()));
         }
         if self.short_cutoff_um.zip(self.cutoff_mm).is_some_and(|(um, mm)| um >= 1e3 * mm) {
             return Err(Error::Request(
@@ -182,7 +190,6 @@ impl MeasureOptions {
         }
     }
 
-    #[allow(clippy::needless_update)]
     fn hints(&self) -> Result<Hints> {
         let unit = |flag: &str, name: &Option<String>| {
             let parsed = name.as_deref().map(str::parse).transpose();
@@ -193,7 +200,8 @@ impl MeasureOptions {
             z_unit: unit("--z-unit", &self.z_unit)?,
             spacing_um: self.spacing_um,
             z_column: self.z_column.map(|number| number - 1),
-            ..Hints::default()
+            row: self.row.map(|number| number - 1),
+            unfiltered: self.unfiltered,
         })
     }
 

@@ -11,7 +11,8 @@ use crate::{MeasureOptions, Result, Rule, Standard, measure};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// Profiles as text, CSV, a workbook or an instrument's file; or folders or wildcards of them
+    /// Profiles or areal maps: columns of text or Excel, X3P, SDF, Digital Surf, .smd, or an
+    /// instrument's export. A folder or a wildcard stands for those in it
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -54,6 +55,10 @@ struct EvaluationFlags {
     #[arg(long)]
     prefiltered: bool,
 
+    /// The heights still need the filter, whatever the file says
+    #[arg(long)]
+    unfiltered: bool,
+
     /// The depth below the highest peak at which Rmr is read [default: half of Rt]
     #[arg(long, value_name = "UM", value_parser = number)]
     rmr_depth_um: Option<f64>,
@@ -64,7 +69,7 @@ struct EvaluationFlags {
 }
 
 #[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Files of plain columns")]
+#[command(next_help_heading = "Reading the files")]
 struct ColumnFlags {
     /// The unit of x, such as mm, um or in [default: the file's, else mm]
     #[arg(long, value_name = "UNIT")]
@@ -81,6 +86,10 @@ struct ColumnFlags {
     /// The column of the heights, counted from 1, where several could be
     #[arg(long, value_name = "N")]
     z_column: Option<usize>,
+
+    /// The line of an areal map, counted from 1
+    #[arg(long, value_name = "N")]
+    row: Option<usize>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -141,12 +150,14 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         short_cutoff_um: evaluation.short_cutoff_um,
         sections: evaluation.sections,
         prefiltered: evaluation.prefiltered,
+        unfiltered: evaluation.unfiltered,
         rmr_depth_um: evaluation.rmr_depth_um,
         tp_depth_percent: evaluation.tp_depth_percent,
         x_unit: columns.x_unit,
         z_unit: columns.z_unit,
         spacing_um: columns.spacing_um,
         z_column: columns.z_column,
+        row: columns.row,
         limits: series.limit,
         rule: series.rule,
         require_limit: series.fail_on_limit,

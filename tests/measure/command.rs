@@ -119,6 +119,8 @@ fn impossible_flags_are_refused_by_name() {
         "--cutoff-mm 0",
         "--cutoff-mm NaN",
         "--sections 0",
+        "--row 0",
+        "--unfiltered --prefiltered",
         "--short-cutoff-um 900",
         "--spacing-um=-1",
         "--x-unit furlong",

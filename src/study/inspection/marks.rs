@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::spectrum::{autocorrelation, overlap_correlation};
 use crate::metrology::{Customary, Profile};
-use crate::numeric::mean;
+use crate::numeric::{extremes, mean};
 use crate::stats::median;
 
 /// A periodic profile resembles itself this much one period on.
@@ -76,7 +76,17 @@ fn period_under_mm(profile: &Profile, search: Search) -> Option<f64> {
     let lag = first_repeat(correlation.get(..longest)?)?;
     // What is left of the waviness would shift the peaks.
     let marks = about_running_mean(&roughness, lag);
-    Some(refined(&overlap_correlation(&marks), lag) * step_mm)
+    let correlation = overlap_correlation(&marks);
+    let period = refined(&correlation, lag);
+    // A second pass narrows the band so much that noise can ring in it for a period or two.
+    (search.passes == 1 || keeps_repeating(&correlation, period)).then_some(period * step_mm)
+}
+
+/// Whether the profile is about as like itself two and three periods on as it is one period on.
+fn keeps_repeating(correlation: &[f64], period: f64) -> bool {
+    let at = |periods: f64| correlation.get((periods * period).round() as usize).copied();
+    let (least, most) = extremes([1.0, 2.0, 3.0].into_iter().filter_map(at));
+    least >= LEAST_CORRELATION.max(0.8 * most)
 }
 
 /// The lag of the first peak that is high, stands out of a dip, and rivals the later ones.
@@ -218,6 +228,20 @@ mod tests {
                     assert!(is_right, "{found_mm:?} for {cut:?} under {waviness} in {points}");
                 }
             }
+        }
+    }
+
+    /// Noise that is smoothed over 0.1 to 0.4 mm looks most like marks under the sharper filter.
+    #[test]
+    fn smooth_noise_does_not_pass_for_marks_under_the_sharper_filter() {
+        for (seed, kept) in (0..60).zip([0.95, 0.975, 0.9875].into_iter().cycle()) {
+            let smoothed = |z: &mut f64, next: f64| {
+                *z = kept * *z + next;
+                Some(*z)
+            };
+            let heights_um = noise(seed, 1260, kept).into_iter().scan(0.0, smoothed).skip(300);
+            let profile = Profile { spacing_um: 5.0, heights_um: heights_um.collect() };
+            assert_eq!(period_under_mm(&profile, SEARCHES[2]), None, "seed {seed}");
         }
     }
 
