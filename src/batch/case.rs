@@ -6,13 +6,13 @@ use ndarray::{Array2, Axis};
 
 use super::chunk::Chunk;
 use super::draw::{Sampler, check_ranges};
-use crate::config::{Config, keys};
+use crate::config::{Config, in_both_units, keys};
 use crate::error::{Error, Result};
 use crate::numeric::lanes::LANES;
 use crate::numeric::seed::Seed;
-use crate::process::{Exhibit, Inputs, Invalid, Model, Output, Slot, Status, Trial, Value};
+use crate::process::{Exhibit, Inputs, Invalid, Model, Output, Slot, Status, Trial, Value, inch};
 use crate::stats::bounds::Assurance;
-use crate::words::{listed, percent, suggestion};
+use crate::words::{listed, percent, plain};
 
 /// A chunk should take about this long: little to lose in a kill, and little to save.
 const CHUNK_US: f64 = 20_000.0;
@@ -53,11 +53,14 @@ impl Case {
             config.limits.iter().map(|limit| (limit.column.clone(), limit.upper)).collect();
         let inputs = Inputs::new(&nominal, &[]).with_limits(&limits_by_column);
         let locate = |invalid| config.locate(invalid);
-        let model = (config.process.prepare)(inputs).map_err(locate)?;
+        let prepare = |chosen: &[(Slot, f64)]| {
+            (config.process.prepare)(Inputs::new(&nominal, chosen).with_limits(&limits_by_column))
+        };
+        let model = crate::process::at_own_cutoff(inputs, prepare).map_err(locate)?;
         let case = Self {
             process: config.process.name,
             batch: Batch::read(inputs, model.outputs()).map_err(locate)?,
-            sampler: Sampler::new(config, inputs).map_err(locate)?,
+            sampler: Sampler::new(config, inputs, &model.assumed()).map_err(locate)?,
             limits: limits(config, model.outputs())?,
             model,
             nominal,
@@ -212,7 +215,7 @@ impl Batch {
         let output = inputs.text(&keys::PRECISION_OUTPUT).map_or(Ok(0), |name| {
             let names = outputs.iter().map(|output| output.name);
             let found = outputs.iter().position(|output| {
-                output.name.eq_ignore_ascii_case(name) || output.column() == name
+                output.name.eq_ignore_ascii_case(name) || output.column() == inch::as_metric(name)
             });
             let message = || {
                 format!(
@@ -248,28 +251,29 @@ impl Batch {
 fn limits(config: &Config, outputs: &[Output]) -> Result<Vec<(usize, f64)>> {
     let columns: Vec<String> = outputs.iter().map(Output::column).collect();
     let index = |limit: &crate::config::Limit| {
-        let name = &limit.column;
-        let index = columns.iter().position(|column| column == name).ok_or_else(|| {
+        let name = limit.typed.escape_debug();
+        let index = columns.iter().position(|column| *column == limit.column).ok_or_else(|| {
             let parameter = crate::metrology::Parameter::ALL
                 .iter()
-                .find(|&&parameter| Output::from(parameter).column() == *name);
-            let advice = match parameter.filter(|_| config.slot("measurement.parameters").is_some())
-            {
-                Some(parameter) => {
-                    format!("; add \"{}\" to `measurement.parameters`", parameter.name())
-                }
-                None => suggestion(name, &columns),
-            };
+                .find(|&&parameter| Output::from(parameter).column() == limit.column);
+            let advice =
+                match parameter.filter(|_| config.slot("measurement.parameters").is_some()) {
+                    Some(parameter) => {
+                        format!("; add \"{}\" to `measurement.parameters`", parameter.name())
+                    }
+                    None => config
+                        .suggestion(&limit.typed, &[&columns[..], &["grade".to_owned()]].concat()),
+                };
             limit.place.error(format!(
                 "`limits.{name}` names no output{advice}\n  the outputs are {}",
-                listed(&columns, "and")
+                in_both_units(&columns)
             ))
         })?;
         if limit.upper <= 0.0 && !outputs[index].unit.is_empty() {
-            return Err(limit
-                .place
-                .error(format!("`limits.{name}` must be above 0, found {}", limit.upper))
-                .into());
+            let typed = inch::metric_name(&limit.typed)
+                .map_or(limit.upper, |(_, unit)| unit.to_inch(limit.upper));
+            let message = format!("`limits.{name}` must be above 0, found {}", plain(typed));
+            return Err(limit.place.error(message).into());
         }
         Ok((index, limit.upper))
     };

@@ -7,10 +7,9 @@ use rand_distr::{Open01, StandardNormal};
 use crate::config::keys::{CORRELATED_FIRST, CORRELATED_SECOND, CORRELATION};
 use crate::config::{Config, Setting};
 use crate::numeric::seed::Seed;
-use crate::process::{Inputs, Invalid, Kind, Slot};
-use crate::stats::distribution::Distribution;
+use crate::process::{Inputs, Invalid, Kind, Slot, inch};
+use crate::stats::distribution::{Distribution, Law};
 use crate::stats::{normal_cdf, normal_quantile};
-use crate::words::suggestion;
 
 #[derive(Debug, Clone)]
 pub(crate) struct RandomInput {
@@ -29,21 +28,30 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub(super) fn new(config: &Config, nominal: Inputs) -> Result<Self, Invalid> {
-        let random = config.entries.iter().filter_map(|entry| match &entry.setting {
-            Setting::Random(distribution) => Some(RandomInput {
-                slot: entry.slot,
-                name: entry.slot.to_string(),
-                distribution: distribution.clone(),
-            }),
+    /// It draws the config's distributions, and the ranges that the process has `assumed`.
+    pub(super) fn new(
+        config: &Config,
+        nominal: Inputs,
+        assumed: &[(Slot, [f64; 2])],
+    ) -> Result<Self, Invalid> {
+        let given = config.entries.iter().filter_map(|entry| match &entry.setting {
+            Setting::Random(distribution) => Some((entry.slot, distribution.clone())),
             Setting::Fixed(_) => None,
         });
-        let mut inputs: Vec<_> = random.collect();
+        let assumed = assumed.iter().filter_map(|&(slot, [min, max])| {
+            Some((slot, Distribution::new(Law::LogUniform { min, max }, None, None)?))
+        });
+        let input = |(slot, distribution): (Slot, _)| RandomInput {
+            slot,
+            name: slot.to_string(),
+            distribution,
+        };
+        let mut inputs: Vec<_> = given.chain(assumed).map(input).collect();
         // The order of declaration, so that the order in the file does not matter.
         inputs.sort_by_key(|input| {
             (config.keys().position(|key| std::ptr::eq(key, input.slot.key)), input.slot.row)
         });
-        let mixing = mixing(&inputs, nominal)?;
+        let mixing = mixing(config, &inputs, nominal)?;
         Ok(Self { inputs, mixing })
     }
 
@@ -83,18 +91,23 @@ impl Sampler {
 pub(super) fn check_ranges(drawn: &[(Slot, f64)]) -> Result<(), Invalid> {
     drawn.iter().try_for_each(|&(slot, value)| match slot.key.kind {
         Kind::Physical(range) if !range.holds(value) => {
-            Err(Invalid::new(slot, format!("`{slot}` must be {}", range.complaint(value))))
+            Err(Invalid::new(slot, format!("`{slot}` must be {}", range.complaint(value, None))))
         }
         _ => Ok(()),
     })
 }
 
-fn mixing(inputs: &[RandomInput], nominal: Inputs) -> Result<Option<DMatrix<f64>>, Invalid> {
+fn mixing(
+    config: &Config,
+    inputs: &[RandomInput],
+    nominal: Inputs,
+) -> Result<Option<DMatrix<f64>>, Invalid> {
     let rows = nominal.rows(&[&CORRELATED_FIRST, &CORRELATED_SECOND, &CORRELATION]);
     let index = |slot: Slot| {
         let name = nominal.text(slot).ok_or_else(|| Invalid::missing(slot))?;
-        inputs.iter().position(|input| input.name == name).ok_or_else(|| {
-            let nearest = suggestion(name, inputs.iter().map(|input| &input.name));
+        inputs.iter().position(|input| input.name == inch::as_metric(name)).ok_or_else(|| {
+            let nearest = config
+                .suggestion(name, &inputs.iter().map(|input| &input.name).collect::<Vec<_>>());
             Invalid::new(
                 slot,
                 format!(

@@ -1,10 +1,21 @@
-//! The keys that every process has.
+//! The keys and tables that every process has.
 
 use crate::process::Range::Within;
 use crate::process::{Key, Kind, keys};
 
 /// The most trials in one study, over all of its cases.
 pub(crate) const MOST_TRIALS: u64 = 2_000_000_000;
+
+pub(super) const TOP_KEYS: [&str; 4] = ["format", "title", "units", "process"];
+pub(super) const STUDY_TABLES: [&str; 4] = ["limits", "sweep", "optimize", "stability"];
+
+/// Splits `vibration.2.frequency_hz` into `vibration.frequency_hz` and 2.
+pub(super) fn without_row(name: &str) -> (String, Option<usize>) {
+    let mut parts: Vec<&str> = name.split('.').collect();
+    let at = parts.iter().position(|part| part.parse::<usize>().is_ok());
+    let row = at.and_then(|at| parts.remove(at).parse().ok());
+    (parts.join("."), row)
+}
 
 keys! {
     KEYS;

@@ -1,5 +1,6 @@
 //! Configs: TOML in, checked values out, each with the place where it stands.
 
+mod distribution;
 mod grade;
 pub(crate) mod keys;
 mod read;
@@ -8,19 +9,21 @@ mod reference;
 mod source;
 #[cfg(test)]
 mod tests;
+mod unknown;
 mod value;
 mod write;
 
 use std::path::Path;
 use std::sync::Arc;
 
-#[allow(unused_imports)]
 pub(crate) use self::grade::grade;
 use self::source::Source;
+pub(crate) use self::unknown::in_both_units;
 use crate::error::{ConfigError, Error, Place, Result};
 use crate::formats::text::{decode, read_limited};
-use crate::process::{Inputs, Invalid, Key, PROCESSES, Process, Slot, Value};
+use crate::process::{Inputs, Invalid, Key, Kind, PROCESSES, Process, Slot, Value, inch};
 use crate::stats::distribution::Distribution;
+use crate::words::plain;
 
 /// The version of the config format that this release writes, and the newest that it reads.
 const FORMAT: u64 = 1;
@@ -67,6 +70,17 @@ pub(crate) struct Entry {
     pub slot: Slot,
     pub setting: Setting,
     pub place: Arc<Place>,
+    /// The name that it was typed under, if that is an inch spelling.
+    inch_name: Option<String>,
+}
+
+impl Entry {
+    /// Ties what was typed in inches to the metric key that messages about several keys name.
+    fn conversion(&self) -> Option<String> {
+        let (name, metric) = (self.inch_name.as_ref()?, self.setting.nominal().as_number()?);
+        let typed = inch::metric_name(name)?.1.to_inch(metric);
+        Some(format!("\n  `{name}` = {} is `{}` = {}", plain(typed), self.slot, plain(metric)))
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -94,6 +108,8 @@ impl Setting {
 pub(crate) struct Limit {
     /// The output with its unit, such as `Ra_um`.
     pub column: String,
+    /// The name that it was given under, such as `Ra_uin` or `grade`.
+    pub typed: String,
     pub upper: f64,
     pub place: Arc<Place>,
 }
@@ -185,7 +201,8 @@ impl Config {
 
     /// Sets one key to a value written as in TOML, such as `"0.2"`. Text needs no quotes.
     ///
-    /// A sweep over that key ends. After an error the config is as it was.
+    /// It replaces a key that says the same another way, and ends a sweep over either. After
+    /// an error the config is as it was.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         self.set_by(&format!("--set {key}={value}"), key, value)
     }
@@ -193,15 +210,20 @@ impl Config {
     /// As [`Self::set`], for a value that came from `origin`.
     pub(crate) fn set_by(&mut self, origin: &str, key: &str, value: &str) -> Result<()> {
         let mut changed = self.clone();
-        changed.absorb(&Source::assignment(origin, key, value))?;
+        let is_text = self.slot(key.trim()).is_some_and(|slot| matches!(slot.key.kind, Kind::Text));
+        changed.absorb(&Source::assignment(origin, key, value, is_text))?;
         *self = changed;
         Ok(())
     }
 
     /// Puts in a setting that is known to fit its key, in place of that key's and its rivals'.
     pub(crate) fn replace(&mut self, slot: Slot, setting: Setting, place: Arc<Place>) {
-        self.entries.retain(|entry| entry.slot != slot && !entry.slot.key.is_rival_of(slot.key));
-        self.entries.push(Entry { slot, setting, place });
+        self.put(Entry { slot, setting, place, inch_name: None });
+    }
+
+    fn put(&mut self, entry: Entry) {
+        self.entries.retain(|other| !other.slot.gives_way_to(entry.slot));
+        self.entries.push(entry);
     }
 
     /// This config at one point of a study.
@@ -218,11 +240,7 @@ impl Config {
 
     /// This config, with each key that only `[optimize]` or `[stability]` gives at its first value.
     pub(crate) fn with_open_keys_filled(&self) -> Self {
-        let is_given = |slot: Slot| {
-            self.entries
-                .iter()
-                .any(|entry| entry.slot == slot || entry.slot.key.is_rival_of(slot.key))
-        };
+        let is_given = |slot: Slot| self.entries.iter().any(|entry| entry.slot.gives_way_to(slot));
         let open = self
             .optimize
             .iter()
@@ -243,6 +261,11 @@ impl Config {
         }
     }
 
+    /// The keys that any of its studies varies.
+    fn dimensions(&self) -> impl Iterator<Item = &Dimension> {
+        self.sweep.iter().chain(self.optimize.iter()).chain(self.stability.iter())
+    }
+
     /// A warning for a command that runs no sweep, if the config has one.
     pub(crate) fn unused_sweep(&self) -> Option<String> {
         (!self.sweep.is_empty()).then(|| "[sweep] is for `run`, and is passed over here".to_owned())
@@ -255,7 +278,7 @@ impl Config {
 
     /// The slot of a name such as `cut.feed_mm` or `vibration.1.frequency_hz`.
     pub(crate) fn slot(&self, name: &str) -> Option<Slot> {
-        let (plain, row) = read::without_row(name);
+        let (plain, row) = keys::without_row(name);
         let key = self.keys().find(|key| key.name == plain && key.repeated == row.is_some())?;
         row.unwrap_or(1).checked_sub(1).filter(|&row| row < MOST_ROWS).map(|row| key.row(row))
     }
@@ -275,7 +298,6 @@ impl Config {
         Inputs::new(&self.nominal(), &[]).need(key).map_err(|invalid| self.locate(invalid))
     }
 
-    #[allow(dead_code)]
     pub(crate) fn units(&self) -> Units {
         self.units.unwrap_or_default()
     }
@@ -299,7 +321,13 @@ impl Config {
     }
 
     /// Points at the line of the key at fault, if it has one.
-    pub(crate) fn locate(&self, invalid: Invalid) -> Error {
+    pub(crate) fn locate(&self, mut invalid: Invalid) -> Error {
+        let named = self
+            .entries
+            .iter()
+            .filter(|entry| invalid.message.contains(&format!("`{}`", entry.slot)));
+        let conversions: String = named.filter_map(Entry::conversion).collect();
+        invalid.message += &conversions;
         match self.entry(invalid.slot) {
             Some(entry) => entry.place.error(invalid.message).into(),
             None => {

@@ -16,6 +16,8 @@ fn rows(page: &mut String, keys: impl Iterator<Item = &'static Key>) {
             Fallback::Word(word) => format!("`{word}`"),
             Fallback::Described(words) => words.to_owned(),
         };
+        let deciders = key.deciders.iter().map(|name| format!(", or as `{name}` says"));
+        let fallback = fallback + &deciders.collect::<String>();
         let random = if matches!(key.kind, Kind::Physical(_)) { " ~" } else { "" };
         let rivals = key.rivals.iter().map(|rival| format!("`{rival}`"));
         let rivals = if key.rivals.is_empty() {
@@ -28,7 +30,7 @@ fn rows(page: &mut String, keys: impl Iterator<Item = &'static Key>) {
             "| `{}`{random} | {} | {} | {fallback} | {}{rivals} |",
             key.row(0),
             key.title(),
-            key.kind,
+            key.takes(),
             key.help
         );
     }
@@ -38,6 +40,8 @@ fn page() -> String {
     let mut page = "# Config keys\n\n\
         Every key, by process. [Configs](config.md) explains the syntax. A key marked ~ may be a distribution, and one with a\n\
         row number is in an array of tables. \"Needed\" holds once the key's table is in use.\n\n\
+        Every key that ends in `_mm` may end in `_in`, and every one in `_um` in `_uin`, with its value in inches or microinches.\n\
+        A stiffness in `_n_um` may not. `cut.feed_mm` is also `cut.feed_ipr`, and `cut.speed_m_min` is also `cut.speed_sfm`.\n\n\
         <!-- Written from the keys' declarations by: UPDATE_DOCS=1 cargo test reference -->\n\n## Every process\n\n"
         .to_owned();
     rows(&mut page, keys::of_every_process());
@@ -47,9 +51,10 @@ fn page() -> String {
         let (old, new): (Vec<&[&Key]>, Vec<_>) = process
             .keys
             .iter()
-            .partition(|group| shown.iter().any(|(_, seen)| std::ptr::eq(*seen, **group)));
-        if let Some((owner, _)) =
-            shown.iter().find(|(_, seen)| old.first().is_some_and(|old| std::ptr::eq(*seen, *old)))
+            .partition(|group| shown.iter().any(|(_, seen)| std::ptr::eq(seen[0], group[0])));
+        if let Some((owner, _)) = shown
+            .iter()
+            .find(|(_, seen)| old.first().is_some_and(|old| std::ptr::eq(seen[0], old[0])))
         {
             let mut tables: Vec<_> = old
                 .iter()

@@ -28,9 +28,12 @@ impl<'a> Source<'a> {
     }
 
     /// `key = value`. A shell takes the quotes off text, so they are put back where needed.
-    pub(super) fn assignment(name: &'a str, key: &str, value: &str) -> Self {
+    pub(super) fn assignment(name: &'a str, key: &str, value: &str, is_text: bool) -> Self {
         let value = value.trim();
-        let is_toml = DeValue::parse(value).is_ok() || value.starts_with(['[', '{', '"', '\'']);
+        let is_toml = match DeValue::parse(value) {
+            parsed if is_text => parsed.is_ok_and(|parsed| parsed.get_ref().is_str()),
+            parsed => parsed.is_ok() || value.starts_with(['[', '{', '"', '\'']),
+        };
         let value = if is_toml { value.to_owned() } else { super::write::quoted(value) };
         Self { name, text: format!("{key} = {value}").into(), is_file: false }
     }

@@ -62,6 +62,9 @@ impl fmt::Display for Setting {
             Law::Uniform { min, max } => {
                 write!(f, "{{ uniform = {{ min = {min:?}, max = {max:?} }} }}")
             }
+            Law::LogUniform { min, max } => {
+                write!(f, "{{ loguniform = {{ min = {min:?}, max = {max:?} }} }}")
+            }
             Law::Triangular { min, mode, max } => {
                 write!(f, "{{ triangular = {{ min = {min:?}, mode = {mode:?}, max = {max:?} }} }}")
             }
@@ -118,6 +121,8 @@ impl Config {
         for slot in self.slots_in_use() {
             let given = self.entry(slot).map(|entry| entry.setting.to_string());
             let default = match slot.key.fallback {
+                // Written out, it would read back as given, and take precedence.
+                _ if slot.key.deciders.iter().any(|name| self.mentions(name)) => None,
                 Fallback::Number(number) => Some(Value::Number(number).to_string()),
                 Fallback::Count(count) => Some(count.to_string()),
                 Fallback::Word(word) => Some(quoted(word)),
@@ -166,6 +171,12 @@ impl Config {
             );
         }
         lines
+    }
+
+    /// Whether the key of this name is given, or varied by a study.
+    fn mentions(&self, name: &str) -> bool {
+        let given = self.entries.iter().map(|entry| entry.slot);
+        given.chain(self.dimensions().map(|varied| varied.slot)).any(|slot| slot.key.name == name)
     }
 
     /// All slots of the tables that have a given value, table by table and row by row.

@@ -1,5 +1,4 @@
 //! Inch spellings. They follow from how a metric name ends, so no key declares its own.
-#![allow(dead_code)]
 
 /// A unit of the inch system.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,6 +43,11 @@ fn respelt(name: &str, from: &str, to: &str) -> Option<String> {
 /// The metric name that an inch spelling stands for: `Ra_um` for `Ra_uin`.
 pub(crate) fn metric_name(inch: &str) -> Option<(String, InchUnit)> {
     SPELLINGS.iter().find_map(|&(to, from, unit)| Some((respelt(inch, from, to)?, unit)))
+}
+
+/// The metric name, for a name in either spelling.
+pub(crate) fn as_metric(name: &str) -> String {
+    metric_name(name).map_or_else(|| name.to_owned(), |(metric, _)| metric)
 }
 
 /// The usual inch spelling of a metric name: `cut.feed_ipr` for `cut.feed_mm`.

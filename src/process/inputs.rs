@@ -100,11 +100,17 @@ impl<'a> Inputs<'a> {
             .unwrap_or(0)
     }
 
+    /// The number that is drawn or given.
+    pub(crate) fn given(&self, slot: impl Into<Slot>) -> Option<f64> {
+        let slot = slot.into();
+        let drawn = self.drawn.iter().find(|(given, _)| *given == slot).map(|&(_, number)| number);
+        drawn.or_else(|| self.value(slot)?.as_number())
+    }
+
     /// The number, or the key's default if it has one.
     pub(crate) fn number(&self, slot: impl Into<Slot>) -> Option<f64> {
         let slot = slot.into();
-        let drawn = self.drawn.iter().find(|(given, _)| *given == slot).map(|&(_, number)| number);
-        drawn.or_else(|| self.value(slot)?.as_number()).or(match slot.key.fallback {
+        self.given(slot).or(match slot.key.fallback {
             Fallback::Number(number) => Some(number),
             _ => None,
         })

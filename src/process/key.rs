@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::inch::InchUnit;
+use crate::numeric::round_significant;
 use crate::words::{listed, plain, with_unit};
 
 /// Declares keys as statics, and lists them all under the first name. A key's comment is its help.
@@ -42,13 +44,29 @@ impl Range {
         (low..=high).contains(&value) && !(matches!(self, Self::Radius) && value.abs() < Self::TINY)
     }
 
-    /// The words after "must be", for a value that is not in the range.
-    pub(crate) fn complaint(self, value: f64) -> String {
+    /// For a message to someone who typed inches. Its ends are rounded inwards, so both hold.
+    pub(crate) fn shown_in(self, unit: Option<InchUnit>) -> Self {
+        let Some(unit) = unit else { return self };
+        let inwards = |end: f64, sense: f64| {
+            let nearest = round_significant(unit.to_inch(end), 4);
+            let step = 10f64.powf(nearest.abs().log10().floor() - 3.0);
+            if self.holds(unit.to_metric(nearest)) { nearest } else { nearest + sense * step }
+        };
         match self {
-            Self::Positive(_) if value > 0.0 && value < Self::TINY => {
-                format!("at least {:e}, found {value:e}", Self::TINY)
+            Self::Within(low, high) => Self::Within(inwards(low, 1.0), inwards(high, -1.0)),
+            Self::Positive(high) => Self::Positive(inwards(high, -1.0)),
+            Self::Radius => self,
+        }
+    }
+
+    /// The words after "must be", for a value that is not in the range. It may be in an inch unit.
+    pub(crate) fn complaint(self, value: f64, unit: Option<InchUnit>) -> String {
+        let least = Self::Within(Self::TINY, 1.0).shown_in(unit).ends().0;
+        match self {
+            Self::Positive(_) if value > 0.0 && value < least => {
+                format!("at least {}, found {}", plain(least), plain(value))
             }
-            _ => format!("{self}, found {}", plain(value)),
+            _ => format!("{}, found {}", self.shown_in(unit), plain(value)),
         }
     }
 }
@@ -147,12 +165,34 @@ pub(crate) struct Key {
     pub repeated: bool,
     /// Keys that say the same thing another way, and so cannot be given with this one.
     pub rivals: &'static [&'static str],
+    /// Keys that, where they are given, decide this one in place of its default.
+    pub deciders: &'static [&'static str],
+    /// Words that it takes beside those of its kind.
+    pub vocabulary: Option<Vocabulary>,
+}
+
+/// Words that are too many to list in a message.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Vocabulary {
+    pub description: &'static str,
+    /// The usual spelling of a typed word, if it is one of them.
+    pub find: fn(&str) -> Option<&'static str>,
 }
 
 impl Key {
     pub(crate) const fn new(name: &'static str, label: &'static str, kind: Kind) -> Self {
         let fallback = Fallback::Required;
-        Self { name, label, kind, help: "", fallback, repeated: false, rivals: &[] }
+        Self {
+            name,
+            label,
+            kind,
+            help: "",
+            fallback,
+            repeated: false,
+            rivals: &[],
+            deciders: &[],
+            vocabulary: None,
+        }
     }
 
     pub(crate) const fn physical(name: &'static str, label: &'static str, range: Range) -> Self {
@@ -190,6 +230,26 @@ impl Key {
 
     pub(crate) const fn instead_of(self, rivals: &'static [&'static str]) -> Self {
         Self { rivals, ..self }
+    }
+
+    pub(crate) const fn unless(self, deciders: &'static [&'static str]) -> Self {
+        Self { deciders, ..self }
+    }
+
+    pub(crate) const fn also(
+        self,
+        description: &'static str,
+        find: fn(&str) -> Option<&'static str>,
+    ) -> Self {
+        Self { vocabulary: Some(Vocabulary { description, find }), ..self }
+    }
+
+    /// The values that it takes, in words.
+    pub(crate) fn takes(&self) -> String {
+        match self.vocabulary {
+            Some(vocabulary) => format!("{}, or {}", self.kind, vocabulary.description),
+            None => self.kind.to_string(),
+        }
     }
 
     pub(crate) fn is_rival_of(&self, other: &Self) -> bool {
@@ -231,6 +291,11 @@ impl PartialEq for Slot {
 }
 
 impl Slot {
+    /// Whether a value for `other` takes the place of one for this.
+    pub(crate) fn gives_way_to(self, other: Self) -> bool {
+        self == other || self.key.is_rival_of(other.key)
+    }
+
     /// The key's title, with the row if there may be several.
     pub(crate) fn title(self) -> String {
         match self.key.repeated {

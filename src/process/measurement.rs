@@ -248,7 +248,6 @@ fn limits(inputs: Inputs) -> impl Iterator<Item = (Parameter, f64)> {
 ///
 /// Without a limit, ISO 21920-3 goes by the Ra found, so one nominal part is traced until its Ra
 /// and its row agree. `prepare` lays the values that it is given over the `inputs`.
-#[allow(dead_code)]
 pub(crate) fn at_own_cutoff(
     inputs: Inputs,
     prepare: impl Fn(&[(Slot, f64)]) -> Result<Box<dyn Model>, Invalid>,

@@ -22,7 +22,6 @@ use description::blocks;
 pub(crate) use description::{Blocks, Description, Doubt, Fact, Indicator};
 pub(crate) use inputs::{Inputs, Invalid, Value};
 pub(crate) use key::{Fallback, Key, Kind, Range, Slot, keys};
-#[allow(unused_imports)]
 pub(crate) use measurement::at_own_cutoff;
 pub use model::HeightMap;
 pub(crate) use model::{Chatter, Exhibit, MachiningTime, Model, Output, Status, Trial, Workload};

@@ -17,6 +17,11 @@ pub(crate) trait Model: Description + Send + Sync {
     /// Values that the process chose for keys that were left out.
     fn chosen(&self) -> Vec<(Slot, f64)>;
 
+    /// Keys that are left out, and that each trial draws log-uniformly from an assumed range.
+    fn assumed(&self) -> Vec<(Slot, [f64; 2])> {
+        Vec::new()
+    }
+
     /// What `optimize` makes least.
     fn machining_time(&self) -> Option<MachiningTime> {
         None
@@ -76,6 +81,7 @@ pub(crate) struct Trial<'a> {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Status {
+    /// If it vibrates by more than the depth of cut, it has no outputs and yet has not failed.
     pub chatters: bool,
     /// Why the trial has no outputs.
     pub failure: Option<String>,

@@ -18,6 +18,11 @@ pub(crate) enum Law {
         min: f64,
         max: f64,
     },
+    /// Uniform in the logarithm.
+    LogUniform {
+        min: f64,
+        max: f64,
+    },
     Triangular {
         min: f64,
         mode: f64,
@@ -41,6 +46,7 @@ impl Law {
                 normal_cdf((x.max(0.0).ln() - centre) / spread)
             }
             Self::Uniform { min, max } => ((x - min) / (max - min)).clamp(0.0, 1.0),
+            Self::LogUniform { min, max } => (x.clamp(min, max) / min).ln() / (max / min).ln(),
             Self::Triangular { min, mode, max } => match x {
                 _ if x <= min => 0.0,
                 _ if x >= max => 1.0,
@@ -62,6 +68,7 @@ impl Law {
                 (centre + spread * normal_quantile(p)).exp()
             }
             Self::Uniform { min, max } => min + p * (max - min),
+            Self::LogUniform { min, max } => min * (max / min).powf(p),
             Self::Triangular { min, mode, max } if p * (max - min) < mode - min => {
                 min + (p * (max - min) * (mode - min)).sqrt()
             }
@@ -121,7 +128,7 @@ impl Distribution {
 
 #[cfg(test)]
 mod tests {
-    use std::f64::consts::PI;
+    use std::f64::consts::{E, PI};
 
     use super::*;
     use crate::numeric::assert_close;
@@ -136,6 +143,11 @@ mod tests {
             (Law::Normal { mean: 0.0, sd: 1.0 }, Some(0.0), half_normal),
             (Law::Lognormal { mean: 50.0, sd: 20.0 }, None, (50.0, 20.0)),
             (Law::Uniform { min: 1.0, max: 4.0 }, None, (2.5, 0.75f64.sqrt())),
+            (
+                Law::LogUniform { min: 1.0, max: E },
+                None,
+                (E - 1.0, (0.5 * (E - 1.0) * (3.0 - E)).sqrt()),
+            ),
             (Law::Triangular { min: 0.0, mode: 1.0, max: 4.0 }, None, (5.0 / 3.0, 0.849_837)),
             (Law::Weibull { scale: 2.0, shape: 2.0 }, None, (PI.sqrt(), (4.0 - PI).sqrt())),
             (Law::Choice(vec![1.0, 3.0]), None, (2.0, 1.0)),

@@ -1,5 +1,7 @@
 //! Which inputs cause the scatter: Sobol indices, with the process's own noise as one more factor.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use indexmap::IndexMap;
 use ndarray::{Array2, Axis, concatenate};
 use rayon::prelude::*;
@@ -96,8 +98,14 @@ impl Design {
         let (case, base) = (&self.case, self.case.batch.trials);
         let jobs: Vec<Job> =
             Job::all(0, base, case.chunk_size().div_ceil(self.width() as u64)).collect();
+        let runaway_trials = AtomicU64::new(0);
         let run = |&job: &Job| {
             let Chunk { values, statuses } = self.run_rows(job);
+            let rows = statuses.iter().zip(values.column(0));
+            let runaways = rows.filter(|(status, first)| {
+                status.chatters && status.failure.is_none() && first.is_nan()
+            });
+            runaway_trials.fetch_add(runaways.count() as u64, Ordering::Relaxed);
             let failures: Vec<String> =
                 statuses.into_iter().filter_map(|status| status.failure).collect();
             progress(values.nrows() as u64)
@@ -132,10 +140,18 @@ impl Design {
             let share = percent(failed_trials as f64 / self.trials() as f64);
             warnings.push(format!("{failed_trials} trials failed ({share}), and their rows are left out; the first: {reason}"));
         }
+        let runaway_trials = runaway_trials.into_inner();
+        if runaway_trials > 0 {
+            let share = percent(runaway_trials as f64 / self.trials() as f64);
+            warnings.push(format!(
+                "{share} of the trials chatter by more than the depth of cut and have no outputs, \
+                 so the indices leave out the worst cuts"
+            ));
+        }
         if outputs.is_empty() {
             let cause = warnings
                 .last()
-                .filter(|_| failed_trials > 0)
+                .filter(|_| failed_trials + runaway_trials > 0)
                 .map_or("no output varies with the random inputs", String::as_str);
             return Err(Error::Failed(format!("there is no scatter to explain: {cause}")));
         }

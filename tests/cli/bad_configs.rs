@@ -52,6 +52,26 @@ const FAULTS: &[(&str, &str, &[&str])] = &[
     ("spacing_um = 0.5", "spacing_um = 0.001", &["points per profile; the limit is 2000000"]),
     ("trials = 10000", "trials = 1e12", &["whole number from 1 to 2000000000"]),
     ("trials = 10000", "trials = 0", &["whole number from 1"]),
+    ("feed_mm = 0.1", "feed_ipr = 0.5", &["`cut.feed_ipr` must be above 0 and at most 0.3937, found 0.5"]),
+    ("feed_mm = 0.1", "feed_ipr = { normal = { mean = 0.3, sd = 0.1 } }", &["`cut.feed_ipr` must be above 0 and at most 0.3937, and"]),
+    ("feed_mm = 0.1", "feed_mm = 0.1\nfeed_ipr = 0.004", &["`cut.feed_mm` and `cut.feed_ipr` cannot both", ":6:"]),
+    ("feed_mm = 0.1", "feed_in = 0.004\nfeed_ipr = 0.004", &["cannot both"]),
+    ("feed_mm = 0.1", "fed_ipr = 0.004", &["did you mean `cut.feed_ipr`"]),
+    ("feed_mm = 0.1", "feed_ipm = 4", &["unknown key `cut.feed_ipm`\n", "in inches, feed_ipr, depth_in"]),
+    ("length_mm = 300", "length_in = 0.01", &["from 0.03938 to 1968, found 0.01"]),
+    ("position_mm = 200", "position_in = 12", &["`cut.position_in` = 12 is `cut.position_mm` = 304.8"]),
+    ("spindle_rpm = 1200", "spindle_rpm = 1200\nspeed_sfm = 500", &["`cut.spindle_rpm` and `cut.speed_sfm` cannot both"]),
+    ("[batch]", "[sweep]\ncut.depth_in = [0.01]\ncut.depth_mm = [1]\n[batch]", &["cannot both"]),
+    ("[batch]", "[sweep]\ncut.depth_in = { from = 0.02, to = 0.01, steps = 3 }\n[batch]", &["`from` = 0.02 must be under `to` = 0.01"]),
+    ("[batch]", "[sweep]\nreport.part = ['a']\n[batch]", &["`report` cannot be varied"]),
+    ("[batch]", "[limits]\ngrade = 'N7'\nRa_uin = 63\n[batch]", &["`limits.grade` and `limits.Ra_uin` cannot both"]),
+    ("[batch]", "[limits]\ngrade = 7\n[batch]", &["a grade from \"N1\" to \"N12\", found 7"]),
+    ("[batch]", "[limits]\nRa_in = 0.0001\n[batch]", &["`limits.Ra_in` names no output\n", "Ra_uin"]),
+    ("[batch]", "[limits]\nRa_uin = -63\n[batch]", &["`limits.Ra_uin` must be above 0, found -63"]),
+    ("format = 1", "units = 'inch'\nlimits.Ra = 63", &["did you mean `Ra_uin`"]),
+    ("format = 1", "units = 'feet'", &["`units` must be `metric` or `inch`"]),
+    ("[workpiece]", "[workpiece]\nmaterial = 4145", &["`workpiece.material` must be", "a common grade", "found 4145\n"]),
+    ("[machine]", "[machine]\nsupport = 'chuck'", &["leaves the end free", "`machine.tailstock_stiffness_n_um`"]),
     ("format = 1", "format = 2", &["newer", "upgrade"]),
     ("format = 1", "process = 'milling'", &["`process` must be `turning`"]),
 ];
@@ -136,9 +156,10 @@ fn no_values_make_a_run_panic() {
         {
             Err(error) => assert!(error.is_bad_input(), "{error}"),
             Ok(summary) if summary.cases()[0].failed_trials() == 0 => {
-                let ra = summary.cases()[0].output("Ra").unwrap().mean;
+                let case = &summary.cases()[0];
+                let ra = case.output("Ra").unwrap().mean;
                 assert!(
-                    ra.is_some_and(|ra| (0.0..1e6).contains(&ra)),
+                    ra.map_or(case.chatter_share() == 1.0, |ra| (0.0..1e6).contains(&ra)),
                     "Ra {ra:?} from\n{}",
                     config.to_toml()
                 );

@@ -5,8 +5,8 @@ use serde_json::json;
 use super::Turning;
 use super::keys::*;
 use super::setup::Setup;
-use super::tooling::radius_conflict;
-use crate::process::{Blocks, Description, Fact, Indicator, Inputs, Key, Slot, blocks};
+use super::slender::RigidPart;
+use crate::process::{Blocks, Description, Doubt, Fact, Indicator, Inputs, Key, Slot, blocks};
 use crate::words::{figure, plain};
 
 const FORCE_OF_ONE_CUT: &str =
@@ -46,23 +46,25 @@ impl Description for Turning {
         let [cusp_um, ra_um] = self.rigid_um();
         let kinematic =
             json!({ "variant": variant.numeral(), "cusp_height_um": cusp_um, "Ra_um": ra_um });
-        blocks([
+        let always = [
             ("kinematic", kinematic),
             ("dynamics", json!(self.dynamics)),
             ("measurement", self.measurement.block()),
-        ])
+        ];
+        blocks(always.into_iter().chain(self.named.blocks(self.setup.operation)))
     }
 
     fn facts(&self) -> Vec<Fact> {
         let (variant, _) = self.setup.outline.cusp_mm(self.setup.feed_mm);
         let [cusp, ra] = self.rigid_um().map(figure);
-        let mut facts = vec![
+        let mut facts = self.named.facts(self.setup.operation);
+        facts.extend([
             (
                 "Cusp",
                 format!("{cusp} µm between {} (variant {})", variant.meaning(), variant.numeral()),
             ),
             ("Ra from geometry alone", format!("{ra} µm")),
-        ];
+        ]);
         match &self.dynamics {
             Some(dynamics) => facts.extend(dynamics.facts()),
             None => facts.push(("Lathe", "rigid".to_owned())),
@@ -84,7 +86,7 @@ impl Description for Turning {
                 DEPTH.name
             ));
         }
-        warnings.extend(radius_conflict(inputs));
+        warnings.extend(self.named.warnings(inputs, setup));
         if let Some(dynamics) = &self.dynamics {
             if dynamics.static_deflection_um > 250.0 * setup.depth_mm {
                 warnings.push(format!(
@@ -94,8 +96,9 @@ impl Description for Turning {
                 ));
             }
             if dynamics.chatter_margin < 1.0 {
-                let warning = "the cut chatters, so its roughness is only a rough guide; \
-                    `profilogram stability` shows where it is steady";
+                let warning = "the cut chatters, so its roughness is only a rough guide, and a \
+                    trial that swings by more than the depth has none; `profilogram stability` \
+                    shows where it is steady";
                 warnings.push(warning.to_owned());
             }
         } else if inputs.number(&FORCE_CV).is_some_and(|cv| cv > 0.0) {
@@ -118,6 +121,13 @@ impl Description for Turning {
             .collect()
     }
 
+    fn doubts(&self, _: Inputs) -> Vec<Doubt> {
+        let (codes, Setup { outline, depth_mm, .. }) = (&self.named.codes, &self.setup);
+        let slender = self.rigid_part.as_ref().and_then(RigidPart::doubt).map(Doubt::Slender);
+        let doubts = [slender, codes.wiper_doubt(outline), codes.depth_doubt(outline, *depth_mm)];
+        doubts.into_iter().flatten().collect()
+    }
+
     fn notes(&self) -> Vec<String> {
         let is_whole = |order: f64| (order - order.round()).abs() < 1e-9;
         let in_step = |subject: &str| {
@@ -126,7 +136,8 @@ impl Description for Turning {
                  at the same angle: it causes runout, and does not move Ra."
             )
         };
-        let (setup, mut notes) = (&self.setup, Vec::new());
+        let (setup, mut notes) = (&self.setup, self.named.notes());
+        notes.extend(self.rigid_part.as_ref().and_then(RigidPart::note));
         if setup.outline.wiper_mm >= setup.feed_mm {
             let note = "The wiper is longer than the feed and leaves no cusp. A real one sits \
                 slightly askew, and leaves some.";

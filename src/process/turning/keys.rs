@@ -4,8 +4,9 @@ use super::materials;
 use crate::process::Range::{Positive, Within};
 use crate::process::{Key, Kind, keys};
 
-const RIGID: &str = "rigid";
+const RIGID: &str = "the preset's, else rigid";
 const OF_MATERIAL: &str = "the material's";
+pub(super) const PRESET_NAMES: [&str; 3] = ["light", "medium", "heavy"];
 const OF_CODES: &str = "from the codes, else 90";
 
 keys! {
@@ -29,9 +30,9 @@ keys! {
     CUT_LENGTH = Key::physical("cut.length_mm", "Length of the pass", Positive(50_000.0))
         .or_else("the workpiece's, else 100");
 
-    /// ISO 1832 code such as `DNMG150608`, for the nose radius and the nose angle.
+    /// The code on the box, such as `DNMG150608` or `CNMG 432-PM`, for the nose radius and angle.
     INSERT = Key::new("tool.insert", "Insert", Kind::Text).or_else("none");
-    /// ISO 5608 code such as `PDJNL`, for the edge angles.
+    /// ISO 5608 code such as `PDJNL` or `C4-PCLNR`, for the edge angles.
     HOLDER = Key::new("tool.holder", "Holder", Kind::Text).or_else("none");
     /// Radius of the nose; 0 is a sharp tool.
     NOSE_RADIUS = Key::physical("tool.nose_radius_mm", "Nose radius", Within(0.0, 1000.0))
@@ -56,6 +57,7 @@ keys! {
 
     /// Gives the cutting force, the modulus and the density.
     MATERIAL = Key::new("workpiece.material", "Material", Kind::Word(materials::NAMES))
+        .also("a common grade such as `4140`, `C45` or `1.4301`", materials::grade)
         .or_else("none");
     /// Outer diameter.
     DIAMETER = Key::physical("workpiece.diameter_mm", "Diameter", Within(0.1, 10_000.0))
@@ -95,6 +97,11 @@ keys! {
     CUT_STIFFNESS = Key::physical("force.stiffness_n_um", "Cutting stiffness", Within(0.0, 1e4))
         .or_else("from the engaged edge");
 
+    /// A class of lathe, whose assumed stiffnesses are drawn for the keys that are left out.
+    PRESET = Key::new("machine.preset", "Lathe preset", Kind::Word(&PRESET_NAMES)).or_else("none");
+    /// What holds the part. A tailstock is rigid unless the preset or its own key says otherwise.
+    SUPPORT = Key::new("machine.support", "Support", Kind::Word(&["chuck", "tailstock"]))
+        .or_else("the chuck, and a tailstock if its stiffness is given");
     /// Radial stiffness of the spindle at the chuck.
     HEADSTOCK = Key::physical(
         "machine.headstock_stiffness_n_um",
@@ -112,9 +119,12 @@ keys! {
         "machine.tailstock_stiffness_n_um",
         "Tailstock stiffness",
         Within(0.0, 1e12),
-    ).or(0.0);
+    ).or(0.0)
+    .unless(&["machine.support"]);
     /// Mass of the chuck and the spindle's nose.
-    CHUCK_MASS = Key::physical("machine.chuck_mass_kg", "Chuck mass", Within(0.0, 1e5)).or(0.0);
+    CHUCK_MASS = Key::physical("machine.chuck_mass_kg", "Chuck mass", Within(0.0, 1e5))
+        .or(0.0)
+        .unless(&["machine.preset"]);
     /// Radial stiffness of the tool holder and its slide.
     HOLDER_STIFFNESS = Key::physical(
         "machine.holder_stiffness_n_um",

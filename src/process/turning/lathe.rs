@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::keys::*;
 use super::materials::Material;
+use super::supports::Supports;
 use crate::mechanics::beam::{Beam, CLAMPED};
 use crate::mechanics::force::{Cutting, Engagement};
 use crate::mechanics::outline::Outline;
@@ -47,7 +48,8 @@ impl Lathe {
         diameter_mm: Option<f64>,
     ) -> Result<Self, Invalid> {
         let material = inputs.text(&MATERIAL).and_then(Material::named);
-        let imbalance_g_mm = imbalance_g_mm(inputs, period_s)?;
+        let supports = Supports::read(inputs)?;
+        let imbalance_g_mm = imbalance_g_mm(inputs, supports.chuck_mass_kg(), period_s)?;
         let imbalance_rad_s = inputs.need(&IMBALANCE_ORDER)? * TAU / period_s;
         let excitation = Excitation {
             force_cv: inputs.need(&FORCE_CV)?,
@@ -59,14 +61,18 @@ impl Lathe {
         let tapped = tapped_modes(inputs, damping_ratio)?;
         let holder_mass_kg = inputs.need(&HOLDER_MASS)?;
         let frame = Frame {
-            workpiece: if tapped.is_empty() { workpiece(inputs, material)? } else { None },
+            workpiece: if tapped.is_empty() {
+                workpiece(inputs, supports, material)?
+            } else {
+                None
+            },
             tapped,
             bar: inputs.first_in("bar").map(|_| bar(inputs, diameter_mm)).transpose()?,
-            holder: inputs.number(&HOLDER_STIFFNESS).map(|stiffness| (stiffness, holder_mass_kg)),
+            holder: supports.spring(&HOLDER_STIFFNESS).map(|stiffness| (stiffness, holder_mass_kg)),
             damping_ratio,
             shaken_rad_s: if imbalance_g_mm > 0.0 { imbalance_rad_s } else { 0.0 },
         };
-        let cutting = cutting(outline, inputs, material)?;
+        let cutting = cutting(outline, inputs, inputs.need(&DEPTH)?, material)?;
         Ok(Self {
             frame,
             cutting,
@@ -106,36 +112,40 @@ impl Lathe {
     }
 }
 
-fn workpiece(inputs: Inputs, material: Option<Material>) -> Result<Option<(Beam, f64)>, Invalid> {
-    let tailstock_n_um = inputs.need(&TAILSTOCK)?;
+fn workpiece(
+    inputs: Inputs,
+    supports: Supports,
+    material: Option<Material>,
+) -> Result<Option<(Beam, f64)>, Invalid> {
     let Some(length_mm) = inputs.number(&LENGTH) else {
-        let supports = [&HEADSTOCK, &HEADSTOCK_TILT, &TAILSTOCK];
-        return match supports
-            .into_iter()
-            .find(|&key| inputs.number(key).is_some_and(|spring| spring > 0.0))
-        {
-            Some(key) => Err(Invalid::new(
-                key,
-                format!(
-                    "`{}` needs a workpiece to hold: give `{}` and `{}`",
-                    key.name, LENGTH.name, DIAMETER.name
-                ),
-            )),
-            None => Ok(None),
-        };
+        let Some(key) = supports.holding_key() else { return Ok(None) };
+        let message = format!(
+            "`{}` needs a workpiece to hold: give `{}` and `{}`",
+            key.name, LENGTH.name, DIAMETER.name
+        );
+        return Err(Invalid::new(key, message));
     };
+    let beam = Beam {
+        root_mass_kg: supports.chuck_mass_kg(),
+        root_spring_n_m: supports.spring(&HEADSTOCK).map_or(CLAMPED, |n_um| 1e6 * n_um),
+        root_tilt_n_m_rad: supports.spring(&HEADSTOCK_TILT).unwrap_or(CLAMPED),
+        tip_spring_n_m: supports.tailstock_n_m(),
+        ..clamped_workpiece(inputs, length_mm, material)?
+    };
+    let usual_mm = if beam.tip_spring_n_m > 0.0 { 0.5 * length_mm } else { length_mm };
+    Ok(Some((beam, inputs.number(&POSITION).unwrap_or(usual_mm) / 1e3)))
+}
+
+/// The workpiece in a rigid chuck, with its end free.
+pub(super) fn clamped_workpiece(
+    inputs: Inputs,
+    length_mm: f64,
+    material: Option<Material>,
+) -> Result<Beam, Invalid> {
     let modulus_gpa = inputs.number(&MODULUS).or(material.map(|m| m.modulus_gpa)).unwrap_or(210.0);
     let density = inputs.number(&DENSITY).or(material.map(|m| m.density_kg_m3)).unwrap_or(7850.0);
     let diameters_m = [inputs.need(&DIAMETER)? / 1e3, inputs.need(&BORE)? / 1e3];
-    let beam = Beam {
-        root_mass_kg: inputs.need(&CHUCK_MASS)?,
-        root_spring_n_m: inputs.number(&HEADSTOCK).map_or(CLAMPED, |n_um| 1e6 * n_um),
-        root_tilt_n_m_rad: inputs.number(&HEADSTOCK_TILT).unwrap_or(CLAMPED),
-        tip_spring_n_m: 1e6 * tailstock_n_um,
-        ..Beam::cantilever(length_mm / 1e3, diameters_m, 1e9 * modulus_gpa, density)
-    };
-    let usual_mm = if tailstock_n_um > 0.0 { 0.5 * length_mm } else { length_mm };
-    Ok(Some((beam, inputs.number(&POSITION).unwrap_or(usual_mm) / 1e3)))
+    Ok(Beam::cantilever(length_mm / 1e3, diameters_m, 1e9 * modulus_gpa, density))
 }
 
 fn bar(inputs: Inputs, bore_mm: Option<f64>) -> Result<Beam, Invalid> {
@@ -166,10 +176,10 @@ fn tapped_modes(inputs: Inputs, usual_damping: f64) -> Result<Vec<Mode>, Invalid
     (0..inputs.rows(&[&MODE_FREQUENCY, &MODE_STIFFNESS, &MODE_DAMPING])).map(mode).collect()
 }
 
-fn imbalance_g_mm(inputs: Inputs, period_s: f64) -> Result<f64, Invalid> {
+fn imbalance_g_mm(inputs: Inputs, chuck_mass_kg: f64, period_s: f64) -> Result<f64, Invalid> {
     if let Some(grade_mm_s) = inputs.number(&BALANCE_GRADE) {
         // The grade is the speed of the centre of mass about the axis.
-        return match inputs.need(&CHUCK_MASS)? {
+        return match chuck_mass_kg {
             0.0 => Err(Invalid::new(
                 &BALANCE_GRADE,
                 format!("`{}` needs `{}`", BALANCE_GRADE.name, CHUCK_MASS.name),
@@ -183,12 +193,13 @@ fn imbalance_g_mm(inputs: Inputs, period_s: f64) -> Result<f64, Invalid> {
     }
 }
 
-fn cutting(
+pub(super) fn cutting(
     outline: &Outline,
     inputs: Inputs,
+    depth_mm: f64,
     material: Option<Material>,
 ) -> Result<Cutting, Invalid> {
-    let engagement = Engagement::new(outline, inputs.need(&FEED)?, inputs.need(&DEPTH)?);
+    let engagement = Engagement::new(outline, inputs.need(&FEED)?, depth_mm);
     if engagement.radial_area_mm2 <= 0.0 {
         let message = format!(
             "a sharp tool with `{}` of 90° or more has no radial force; give it a `{}`",

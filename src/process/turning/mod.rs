@@ -3,13 +3,20 @@
 mod description;
 mod dynamics;
 mod exhibit;
+mod holder;
+mod insert;
 mod keys;
 mod lathe;
 mod materials;
+mod named;
 mod operation;
 mod schedule;
 mod setup;
+mod slender;
+mod supports;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod tooling;
 mod trials;
 
@@ -19,9 +26,11 @@ use ndarray::ArrayViewMut2;
 
 use self::dynamics::Dynamics;
 use self::lathe::Lathe;
+use self::named::Named;
 use self::operation::Operation;
 use self::schedule::Schedule;
 use self::setup::Setup;
+use self::slender::RigidPart;
 use super::measurement::{self, Measurement};
 use super::{
     Chatter, Exhibit, Inputs, Invalid, MachiningTime, Model, Output, Process, Slot, Status, Trial,
@@ -36,6 +45,7 @@ pub(super) static TURNING: Process = Process {
     templates: templates![
         "shaft",
         "minimal",
+        "inches",
         "slender",
         "imbalance",
         "sweep",
@@ -65,6 +75,8 @@ struct Turning {
     /// The keys that are given, and keep others from having their whole effect.
     overriding: Vec<Slot>,
     setup: Setup,
+    named: Named,
+    rigid_part: Option<RigidPart>,
     /// The nominal lathe's modes, which serve every trial whose structure is the same.
     structure: Structure,
     schedule: Schedule,
@@ -88,6 +100,8 @@ impl Turning {
             overriding: description::overriding_keys(inputs, &setup),
             dynamics: setup.lathe.as_ref().map(|lathe| Dynamics::of(lathe, &structure, operation)),
             pass_length_mm: length_mm.unwrap_or(100.0),
+            named: Named::read(inputs)?,
+            rigid_part: RigidPart::read(inputs, &setup),
             setup,
             structure,
             schedule,
@@ -129,7 +143,11 @@ impl Model for Turning {
             (&keys::SPEED, setup.speed_m_min),
         ];
         let own = own.into_iter().filter_map(|(key, value)| Some((key.into(), value?)));
-        own.chain(self.measurement.chosen()).collect()
+        own.chain(self.named.chosen()).chain(self.measurement.chosen()).collect()
+    }
+
+    fn assumed(&self) -> Vec<(Slot, [f64; 2])> {
+        self.named.assumed()
     }
 
     fn machining_time(&self) -> Option<MachiningTime> {

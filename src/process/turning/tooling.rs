@@ -1,54 +1,115 @@
 //! The tool's outline, from numbers or from the codes on an insert's box and on its holder.
 
-use super::keys::{HOLDER, INSERT, MAJOR_ANGLE, MINOR_ANGLE, NOSE_RADIUS, WIPER};
+use super::holder::Holder;
+use super::insert::{Insert, Shape};
+use super::keys::{DEPTH, HOLDER, INSERT, MAJOR_ANGLE, MINOR_ANGLE, NOSE_RADIUS, WIPER};
 use super::operation::Operation;
 use crate::mechanics::outline::Outline;
-use crate::process::{Inputs, Invalid};
+use crate::process::{Doubt, Inputs, Invalid};
 use crate::words::plain;
 
-/// What the two codes say. A round insert has neither angle.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-struct Coded {
-    shape: Option<u8>,
-    radius_mm: Option<f64>,
-    major_deg: Option<f64>,
+/// What the two codes say, as far as they are given.
+#[derive(Debug, Clone)]
+pub(super) struct Codes {
+    pub insert: Option<Insert>,
+    pub holder: Option<Holder>,
+}
+
+impl Codes {
+    pub(super) fn read(inputs: Inputs) -> Result<Self, Invalid> {
+        let insert = inputs.text(&INSERT).map(Insert::read).transpose()?;
+        let holder = inputs.text(&HOLDER).map(Holder::read).transpose()?;
+        if let (Some(insert), Some(holder)) = (&insert, &holder)
+            && insert.shape != holder.shape
+        {
+            let message = format!(
+                "`{}` takes inserts of shape {}, and `{}` is not one",
+                HOLDER.name, holder.shape.0, INSERT.name
+            );
+            return Err(Invalid::new(&HOLDER, message));
+        }
+        Ok(Self { insert, holder })
+    }
+
+    /// The angle of the corner that cuts. A round insert has none.
+    pub(super) fn corner_deg(&self) -> Option<f64> {
+        match &self.holder {
+            Some(holder) => holder.corner_deg(),
+            None => self.insert.as_ref()?.shape.corner_deg(),
+        }
+    }
+
+    fn major_deg(&self, operation: Operation) -> Result<Option<f64>, Invalid> {
+        let holder = self.holder.as_ref().filter(|holder| holder.shape != Shape::ROUND);
+        let of_style = |holder: &Holder| {
+            holder.major_deg(operation).ok_or_else(|| {
+                let message = format!(
+                    "the edge angle of holder style {} is not known for this process; give `{}`",
+                    holder.style, MAJOR_ANGLE.name
+                );
+                Invalid::new(&HOLDER, message)
+            })
+        };
+        holder.map(of_style).transpose()
+    }
+
+    fn radius_mm(&self) -> Result<f64, Invalid> {
+        let insert = self.insert.as_ref().ok_or_else(|| Invalid::missing(&NOSE_RADIUS))?;
+        insert.radius_mm.ok_or_else(|| {
+            let message = format!(
+                "the corner 0 of {} may be anything from sharp to 0.2 mm, by its maker; give `{}`",
+                insert.code, NOSE_RADIUS.name
+            );
+            Invalid::new(&INSERT, message)
+        })
+    }
+
+    /// A warning if the given radius is not the insert's, to within its likely tolerance.
+    pub(super) fn radius_conflict(&self, inputs: Inputs) -> Option<String> {
+        let (given_mm, coded_mm) = (inputs.number(&NOSE_RADIUS)?, self.insert.as_ref()?.radius_mm?);
+        let warning = format!(
+            "`{}` is not the radius that `{}` stands for, and takes precedence over it",
+            NOSE_RADIUS.name, INSERT.name
+        );
+        ((given_mm - coded_mm).abs() > 0.15 * coded_mm).then_some(warning)
+    }
+
+    pub(super) fn wiper_doubt(&self, outline: &Outline) -> Option<Doubt> {
+        let suffix = self.insert.as_ref().filter(|_| outline.wiper_mm == 0.0)?.wiper_suffix()?;
+        Some(Doubt::Wiper(format!(
+            "The insert's suffix {suffix} marks a wiper, but it is simulated with a plain nose. Give \
+             `{}` from the maker's drawing, or measure a part of this cut.",
+            WIPER.name
+        )))
+    }
+
+    /// `depth_mm` is infinite if it is not given.
+    pub(super) fn depth_doubt(&self, outline: &Outline, depth_mm: f64) -> Option<Doubt> {
+        let insert = self.insert.as_ref()?;
+        let deepest_mm = match insert.shape {
+            Shape::ROUND => insert.radius_mm?,
+            _ => insert.edge_mm? * outline.major.sin,
+        };
+        (depth_mm.is_finite() && depth_mm > deepest_mm).then(|| {
+            Doubt::Depth(format!(
+                "The depth of cut needs more edge than {} has, which reaches {} mm deep at most. \
+                 Lower `{}`, or take a larger insert.",
+                insert.code,
+                plain(crate::numeric::round_significant(deepest_mm, 3)),
+                DEPTH.name
+            ))
+        })
+    }
 }
 
 /// Numbers that are given take precedence over the codes.
 pub(super) fn outline(operation: Operation, inputs: Inputs) -> Result<Outline, Invalid> {
-    let mut coded = inputs.text(&INSERT).map(insert).transpose()?.unwrap_or_default();
-    if let Some(code) = inputs.text(&HOLDER) {
-        let (shape, style) = holder(code)?;
-        if coded.shape.is_some_and(|insert| insert != shape) {
-            let message = format!(
-                "`{}` takes inserts of shape {}, and `{}` is not one",
-                HOLDER.name,
-                char::from(shape),
-                INSERT.name
-            );
-            return Err(Invalid::new(&HOLDER, message));
-        }
-        coded = Coded {
-            shape: Some(shape),
-            major_deg: approach_deg(style, operation).filter(|_| shape != b'R'),
-            ..coded
-        };
-        if coded.major_deg.is_none() && shape != b'R' && !inputs.has(&MAJOR_ANGLE) {
-            let message = format!(
-                "the edge angle of holder style {} is not known for this process; give `{}`",
-                char::from(style),
-                MAJOR_ANGLE.name
-            );
-            return Err(Invalid::new(&HOLDER, message));
-        }
-    }
-    let radius_mm = inputs
-        .number(&NOSE_RADIUS)
-        .or(coded.radius_mm)
-        .ok_or_else(|| Invalid::missing(&NOSE_RADIUS))?;
-    let major = inputs.number(&MAJOR_ANGLE).or(coded.major_deg);
-    let nose_deg = coded.shape.and_then(nose_angle_deg);
-    let minor = inputs.number(&MINOR_ANGLE).or_else(|| Some(180.0 - major? - nose_deg?));
+    let codes = Codes::read(inputs)?;
+    let major = inputs
+        .number(&MAJOR_ANGLE)
+        .map_or_else(|| codes.major_deg(operation), |deg| Ok(Some(deg)))?;
+    let radius_mm = inputs.number(&NOSE_RADIUS).map_or_else(|| codes.radius_mm(), Ok)?;
+    let minor = inputs.number(&MINOR_ANGLE).or_else(|| Some(180.0 - major? - codes.corner_deg()?));
 
     let angles = || format!("`{}` and `{}`", MAJOR_ANGLE.name, MINOR_ANGLE.name);
     if let (Some(major), Some(minor)) = (major, minor)
@@ -79,102 +140,6 @@ pub(super) fn outline(operation: Operation, inputs: Inputs) -> Result<Outline, I
     Ok(Outline { wiper_mm: inputs.need(&WIPER)?, ..outline })
 }
 
-/// A warning if the given radius is not the insert's, to within its likely tolerance.
-pub(super) fn radius_conflict(inputs: Inputs) -> Option<String> {
-    let (given_mm, coded_mm) =
-        (inputs.number(&NOSE_RADIUS)?, insert(inputs.text(&INSERT)?).ok()?.radius_mm?);
-    let warning = format!(
-        "`{}` is not the radius that `{}` stands for, and takes precedence over it",
-        NOSE_RADIUS.name, INSERT.name
-    );
-    ((given_mm - coded_mm).abs() > 0.15 * coded_mm).then_some(warning)
-}
-
-/// The code in capitals, without spaces.
-fn tidy(code: &str) -> Vec<u8> {
-    code.bytes()
-        .filter(|byte| !byte.is_ascii_whitespace())
-        .map(|byte| byte.to_ascii_uppercase())
-        .collect()
-}
-
-/// ISO 1832: four letters, then two characters each for the size, the thickness and the corner.
-fn insert(code: &str) -> Result<Coded, Invalid> {
-    let number = |digits: &[u8]| {
-        digits
-            .iter()
-            .all(u8::is_ascii_digit)
-            .then(|| f64::from(10 * (digits[0] - b'0') + digits[1] - b'0'))
-    };
-    let decode = |code: &[u8]| {
-        let (letters, size, corner) = (code.get(..4)?, code.get(4..6)?, code.get(8..10)?);
-        let radius_mm = match (letters[0], corner) {
-            (b'R', b"M0" | b"MO") => 0.5 * number(size)?,
-            (shape, _) => nose_angle_deg(shape).and(number(corner))? / 10.0,
-        };
-        let well_formed = letters.iter().all(u8::is_ascii_alphabetic)
-            && !code.get(10).is_some_and(u8::is_ascii_digit);
-        well_formed.then_some(Coded {
-            shape: Some(letters[0]),
-            radius_mm: Some(radius_mm),
-            major_deg: None,
-        })
-    };
-    decode(&tidy(code)).ok_or_else(|| {
-        let message = format!(
-            "`{}` must be a metric ISO 1832 code such as DNMG150608 or RCMT1204M0, found {code:?}; or leave it out and give `{}`",
-            INSERT.name, NOSE_RADIUS.name
-        );
-        Invalid::new(&INSERT, message)
-    })
-}
-
-/// ISO 5608: letters for the clamp, the insert's shape, the style, the clearance and the hand.
-///
-/// A boring bar's code starts with its shank, as in `S25T-PCLNR12`.
-fn holder(code: &str) -> Result<(u8, u8), Invalid> {
-    let fits = |letters: &&[u8]| {
-        letters.iter().all(u8::is_ascii_alphabetic)
-            && b"RLN".contains(&letters[4])
-            && (letters[1] == b'R' || nose_angle_deg(letters[1]).is_some())
-    };
-    let tidied = tidy(code);
-    let has_shank = tidied.get(1).is_some_and(u8::is_ascii_digit);
-    let rest = tidied.get(if has_shank { 4 } else { 0 }..).unwrap_or_default();
-    let letters = rest.strip_prefix(b"-").unwrap_or(rest).get(..5).filter(fits);
-    letters.map(|letters| (letters[1], letters[2])).ok_or_else(|| {
-        let message = format!("`{}` must be an ISO 5608 code such as PDJNL, found {code:?}; or leave it out and give the edge angles", HOLDER.name);
-        Invalid::new(&HOLDER, message)
-    })
-}
-
-fn nose_angle_deg(shape: u8) -> Option<f64> {
-    Some(match shape {
-        b'V' => 35.0,
-        b'D' | b'K' => 55.0,
-        b'T' => 60.0,
-        b'E' => 75.0,
-        b'C' | b'W' => 80.0,
-        b'S' => 90.0,
-        _ => return None,
-    })
-}
-
-/// The major edge's angle when feeding along the axis. Outside a bore F, K and U are for facing.
-fn approach_deg(style: u8, operation: Operation) -> Option<f64> {
-    use Operation::{Boring, Turning};
-    Some(match (style, operation) {
-        (b'D' | b'S', Turning) => 45.0,
-        (b'E' | b'T', Turning) => 60.0,
-        (b'V', Turning) => 72.5,
-        (b'B' | b'R', Turning) | (b'K', Boring) => 75.0,
-        (b'A' | b'G', Turning) | (b'F', Boring) => 90.0,
-        (b'J', Turning) | (b'U', Boring) => 93.0,
-        (b'L', _) => 95.0,
-        _ => return None,
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -194,6 +159,14 @@ mod tests {
             (Operation::Turning, "cnmg 12 04 12-pm", "dclnr 2525m12", 1.2, 95.0, 5.0),
             (Operation::Turning, "VBMT160404", "SVVBN", 0.4, 72.5, 72.5),
             (Operation::Turning, "RCMT1204M0", "SRDCN", 6.0, 90.0, 90.0),
+            (Operation::Turning, "CNMG 432-23 H13A", "C4-PCLNR-27050-12", 0.8, 95.0, 5.0),
+            (Operation::Turning, "CNMG120408", "PCBNR", 0.8, 75.0, 5.0),
+            (Operation::Turning, "CNMG120408", "PCKNR", 0.8, 75.0, 5.0),
+            (Operation::Turning, "CNMG120408", "MCMNN", 0.8, 50.0, 50.0),
+            (Operation::Turning, "DNMG 441", "PDNNN", 0.4, 62.5, 62.5),
+            (Operation::Turning, "VBMT 331", "SVHBR", 0.4, 107.5, 37.5),
+            (Operation::Turning, "TNMG160408", "PTFNR", 0.8, 90.0, 30.0),
+            (Operation::Boring, "DCMT 32.51", "A20S-SDQCR11", 0.4, 107.5, 17.5),
             (Operation::Boring, "DCMT11T304", "S20S-SDUCR11", 0.4, 93.0, 32.0),
         ] {
             assert_eq!(coded(operation, insert, holder), Ok(Outline::new(radius, major, minor)));
@@ -203,10 +176,10 @@ mod tests {
     #[test]
     fn doubtful_codes_ask_for_numbers() {
         for (insert, holder, wanted) in [
-            ("CNMG432", "PCLNR", "tool.nose_radius_mm"),
+            ("CNMG430", "PCLNR", "tool.nose_radius_mm"),
             ("RNMG120400", "PRGNR", "tool.nose_radius_mm"),
             ("ДНМГ150608", "PDJNL", "ISO 1832"),
-            ("TNMG160408", "PTFNR", "tool.major_angle_deg"),
+            ("TNMG160408", "PTXNR", "tool.major_angle_deg"),
             ("CNMG120408", "PDJNL", "shape D"),
             ("CNMG120408", "", "ISO 5608"),
         ] {

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 use super::Turning;
-use super::keys::RPM;
 use super::schedule::{Plan, Schedule};
 use super::setup::Setup;
 use super::surface::Surface;
 use crate::mechanics::stepper::{Excitation, Motion, Stepper};
 use crate::mechanics::structure::Structure;
 use crate::metrology::Gauge;
+use crate::numeric::extremes;
 use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::normal::Normals;
 use crate::numeric::seed::Seed;
@@ -19,8 +19,8 @@ use crate::process::measurement::Measurement;
 use crate::process::{Invalid, Status, Trial};
 use crate::stats::mean_and_sd;
 
-/// A displacement past this has left the range where a linear structure means anything.
-const RUNAWAY_UM: f32 = 1e4;
+/// However deep the cut, a linear structure means nothing past this displacement.
+const RUNAWAY_UM: f64 = 1e4;
 
 /// A trial whose draws are valid.
 pub(super) struct Ready<'a> {
@@ -78,10 +78,11 @@ impl Turning {
                 workspace.marks.push(revolution[0]);
             });
             for (lane, (row, ready)) in block.iter().enumerate() {
-                let failure = workspace.finish(ready, lane, values.row_mut(*row)).err();
-                statuses[*row] = Status {
-                    chatters: ready.schedule.chatters,
-                    failure: failure.map(|invalid| invalid.message),
+                let chatters = ready.schedule.chatters;
+                statuses[*row] = match workspace.finish(ready, lane, values.row_mut(*row)) {
+                    Ok(Swing::WithinCut) => Status { chatters, failure: None },
+                    Ok(Swing::BeyondCut) => Status { chatters: true, failure: None },
+                    Err(invalid) => Status { chatters, ..invalid.into() },
                 };
             }
         }
@@ -118,6 +119,13 @@ impl Turning {
     }
 }
 
+/// How a trial's vibration, from peak to peak, compares with the depth of cut.
+enum Swing {
+    WithinCut,
+    /// The force law no longer holds, so the trial has no outputs.
+    BeyondCut,
+}
+
 /// The buffers in which one thread turns displacements into outputs.
 struct Workspace<'a> {
     measurement: &'a Measurement,
@@ -135,25 +143,30 @@ impl Workspace<'_> {
         ready: &Ready,
         lane: usize,
         mut row: ArrayViewMut1<f32>,
-    ) -> Result<(), Invalid> {
-        let (surface, gauge) = (&mut self.surface, &mut self.gauge);
-        surface.draw(&ready.setup, &ready.schedule, ready.noise, gauge.layout());
+    ) -> Result<Swing, Invalid> {
+        let (surface, gauge, setup) = (&mut self.surface, &mut self.gauge, &*ready.setup);
+        surface.draw(setup, &ready.schedule, ready.noise, gauge.layout());
         let marks = self.marks.iter().take(ready.schedule.passes).map(|mark| mark.0[lane]);
-        if !marks.clone().all(|u| u.abs() < RUNAWAY_UM) {
-            return Err(Invalid::new(&RPM, "the vibration grew past 10 mm"));
+        if !marks.clone().all(|u| f64::from(u).abs() < RUNAWAY_UM) {
+            return Ok(Swing::BeyondCut);
         }
-        surface.place_passes(&ready.setup, 0.0, marks);
-        surface.cut(&ready.setup, 0, gauge.trace_mut())?;
+        surface.place_passes(setup, 0.0, marks);
+        let runout_um = ready.schedule.plan.map(|_| {
+            let first_turn = self.first_turn.iter().map(|u| u.0[lane]);
+            peak_to_peak(surface.with_harmonics(setup, self.first_turn.len(), first_turn))
+        });
+        // With the rest position, since marks that meet a vibration in step can all lie to one side.
+        let (lowest_um, highest_um) = extremes(surface.heights_um().chain([0.0]));
+        if runout_um.unwrap_or(0.0).max(highest_um - lowest_um) > 1e3 * setup.depth_mm {
+            return Ok(Swing::BeyondCut);
+        }
+        surface.cut(setup, 0, gauge.trace_mut())?;
         let filled = self.measurement.evaluate(gauge, &mut row);
-        if ready.schedule.plan.is_some() {
+        if let Some(runout_um) = runout_um {
             row[filled] = mean_and_sd(surface.heights_um()).1 as f32;
-            row[filled + 1] = peak_to_peak(surface.with_harmonics(
-                &ready.setup,
-                self.first_turn.len(),
-                self.first_turn.iter().map(|u| u.0[lane]),
-            )) as f32;
+            row[filled + 1] = runout_um as f32;
         }
-        Ok(())
+        Ok(Swing::WithinCut)
     }
 }
 
