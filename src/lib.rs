@@ -33,6 +33,7 @@ pub use process::HeightMap;
 pub use stats::sample::{Exceedance, Statistics};
 pub use study::inspection::Rule;
 pub use study::summary::{CaseSummary, Summary};
+pub use study::verdict::{RealLathe, Reason, ReasonCode, Status, Verdict};
 
 /// For this package's own binary and benchmarks. It is no part of the API, and may change.
 #[doc(hidden)]

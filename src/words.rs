@@ -44,6 +44,30 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{text} %")
 }
 
+/// A model's probability, with no more digits than it can bear.
+pub(crate) fn chance(probability: f64) -> String {
+    match probability {
+        ..0.001 => "under 0.1 %".to_owned(),
+        0.999.. => "over 99.9 %".to_owned(),
+        // Rounded down, so that a chance that falls short never reads as enough.
+        0.9.. | ..0.01 => percent((1e3 * probability).floor() / 1e3),
+        _ => percent((1e2 * probability).floor() / 1e2),
+    }
+}
+
+/// A setting with its unit, which may be empty.
+pub(crate) fn quantity(value: f64, unit: &str) -> String {
+    format!("{} {unit}", plain(value)).trim_end().to_owned()
+}
+
+/// A centre and its band, with only the digits that the band's width supports.
+pub(crate) fn banded(centre: f64, [low, high]: [f64; 2]) -> [String; 2] {
+    let digits = ((centre.abs() / (high - low)).log10().ceil() + 2.0).clamp(2.0, 5.0);
+    let digits = if digits.is_nan() { 3 } else { digits as usize };
+    let [centre, low, high] = [centre, low, high].map(|value| with_digits(value, digits));
+    [centre, format!("{low} to {high}")]
+}
+
 /// Both ends of an interval, with as many digits as it takes to tell them apart.
 pub(crate) fn interval(ends: impl Into<Option<[f64; 2]>>) -> String {
     let Some([low, high]) = ends.into() else { return "–".to_owned() };
@@ -62,14 +86,6 @@ pub(crate) fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
         .collect()
-}
-
-/// Text as one word of a POSIX shell, which stays text whatever it holds.
-pub(crate) fn shell_word(text: impl AsRef<std::path::Path>) -> String {
-    let text = text.as_ref().to_string_lossy();
-    let is_plain =
-        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./,:".contains(c));
-    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
 /// "1 trial", "2 trials".
@@ -101,19 +117,12 @@ mod tests {
             [0.0, 0.00037, 0.95, 0.99996, 1.0].map(percent),
             ["0 %", "0.037 %", "95 %", "99.996 %", "100 %"]
         );
+        assert_eq!(
+            [0.0, 0.456, 0.9499, 0.9999].map(chance),
+            ["under 0.1 %", "45 %", "94.9 %", "over 99.9 %"]
+        );
+        assert_eq!(banded(1.7234, [0.41234, 9.8765]), ["1.7", "0.41 to 9.9"]);
+        assert_eq!(banded(0.42304, [0.32461, 0.52681]), ["0.423", "0.325 to 0.527"]);
         assert_eq!(interval([0.41251, 0.41254]), "0.41251 to 0.41254");
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn a_shell_reads_each_word_back_as_it_was() {
-        for text in ["plain/path.toml", "", "it's $(true) `x` \"y\" *;\n#\\ é"] {
-            let echoed = std::process::Command::new("sh")
-                .arg("-c")
-                .arg(format!("printf %s {}", shell_word(text)))
-                .output()
-                .unwrap();
-            assert_eq!(String::from_utf8(echoed.stdout).unwrap(), text);
-        }
     }
 }

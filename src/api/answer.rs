@@ -37,7 +37,7 @@ pub trait Answer: Serialize + Content {
 
     /// The answer in words and short tables, as the command prints it.
     fn to_text(&self) -> String {
-        self.page().to_string()
+        self.page().in_its_units().to_string()
     }
 
     /// What the user should mend or mistrust.
@@ -47,7 +47,7 @@ pub trait Answer: Serialize + Content {
 
     /// Draws the report.
     fn report(&self) -> Result<Report> {
-        Report::of(&self.full_page()?)
+        Report::of(&self.full_page()?.in_its_units())
     }
 
     /// Writes the folder that the command writes, and returns its path.

@@ -85,6 +85,30 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct InMemory(Mutex<HashMap<(usize, u64), Chunk>>);
 
 impl InMemory {
+    /// Keeps `chunks` as the trials of a case from the first on, whichever trials they were.
+    pub(crate) fn keep<'a>(&'a self, case: &'a Case, chunks: Vec<Chunk>) -> Result<Trials<'a>> {
+        let mut first = 0;
+        for chunk in chunks {
+            let job = Job { case: 0, first, count: chunk.statuses.len() };
+            self.put(job, chunk)?;
+            first = job.numbers().end;
+        }
+        Ok(Trials { ledger: self, index: 0, case, count: first })
+    }
+
+    /// Runs just enough trials of a case to bound its limits, for a study of many cases.
+    pub(crate) fn glance<'a>(&'a self, case: &'a Case) -> Result<Trials<'a>> {
+        // A clean batch needs under 4/(1 − coverage) trials at the usual confidence.
+        let count =
+            ((6.4 / (1.0 - case.batch.assurance.coverage)).round() as u64).min(case.batch.trials);
+        if !case.is_random() {
+            // Equal trials need to be run only once.
+            let trial = case.run(0..1);
+            return self.keep(case, vec![trial; count as usize]);
+        }
+        self.keep(case, vec![case.run(0..count)])
+    }
+
     fn with<T>(&self, job: Job, read: impl FnOnce(&Chunk) -> T) -> Result<T> {
         lock(&self.0)
             .get(&(job.case, job.first))

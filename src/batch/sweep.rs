@@ -84,6 +84,11 @@ impl Sweep {
             .filter_map(|(index, point)| Some((index, point.case.as_ref().ok()?)))
     }
 
+    /// The config of one point, with nothing swept.
+    pub(crate) fn config_at(&self, index: usize) -> Config {
+        self.config.at(self.config.sweep.iter().zip(&self.points[index].settings)).without_studies()
+    }
+
     /// The first case that can run.
     pub(crate) fn first(&self) -> &Case {
         self.cases().next().expect("`prepare` refuses a sweep with no case").1

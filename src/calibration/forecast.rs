@@ -16,7 +16,6 @@ const MOST_ALTERNATIVES: usize = 50;
 
 /// The roughness that will be measured on a part.
 #[derive(Debug, Clone)]
-#[allow(dead_code)]
 pub(crate) struct Forecast {
     /// Each of Ra, Rz and Rmax that the simulation defines.
     pub outputs: IndexMap<&'static str, Predictive>,
@@ -33,7 +32,6 @@ pub(crate) struct Forecast {
 impl Forecast {
     /// About how many more parts at this cut would bring the chance of passing to `probability`, if
     /// they came out as expected. `None` if thirty would not.
-    #[allow(dead_code)]
     pub(crate) fn parts_to_prove(
         &self,
         output: &str,

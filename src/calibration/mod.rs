@@ -58,7 +58,6 @@ pub struct Calibration {
 
 /// One output of one measured part.
 #[derive(Debug, Clone)]
-#[allow(dead_code)]
 pub(crate) struct MeasuredPoint<'a> {
     /// The mean of its readings.
     pub value_um: f64,
@@ -113,7 +112,6 @@ impl Calibration {
     }
 
     /// Every part of which `output` was measured.
-    #[allow(dead_code)]
     pub(crate) fn parts(&self, output: &str) -> Vec<MeasuredPoint<'_>> {
         let names = || self.factors.iter().map(|factor| factor.name.as_str());
         let series = Series::of(&self.parts, output);
@@ -125,7 +123,6 @@ impl Calibration {
     }
 
     /// The same calibration, for cuts at one level of a further factor such as wear.
-    #[allow(dead_code)]
     pub(crate) fn fixing(&self, name: &str, value: &str) -> Result<Self> {
         let is_key = |name: &str| {
             PROCESSES.iter().flat_map(|process| process.keys()).any(|key| key.name == name)

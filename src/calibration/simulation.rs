@@ -75,7 +75,6 @@ impl Settings {
 #[derive(Debug, Clone)]
 pub(crate) struct Outcome {
     /// With the row's values in place.
-    #[allow(dead_code)]
     pub config: Config,
     pub settings: Settings,
     /// Those of [`OUTPUTS`] that are defined.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Exit;
 use super::console;
 use super::flags::{ConfigFlags, OutputFlags};
-use crate::words::shell_word;
+use crate::shell::shell_word;
 use crate::{CalibrateOptions, Calibration, Result, calibrate};
 
 #[derive(Debug, clap::Args)]

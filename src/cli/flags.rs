@@ -26,6 +26,14 @@ pub(super) struct ConfigFlags {
 
 impl ConfigFlags {
     pub(super) fn load(&self) -> Result<Config> {
+        self.load_with(None).map(|(config, _)| config)
+    }
+
+    /// Under a calibration, `--set` can also fix one of its further factors.
+    pub(super) fn load_with(
+        &self,
+        mut calibration: Option<Calibration>,
+    ) -> Result<(Config, Option<Calibration>)> {
         let mut config = Config::load(&self.config)?;
         for assignment in &self.set {
             let malformed = || {
@@ -34,14 +42,19 @@ impl ConfigFlags {
                 ))
             };
             let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
-            config.set(key, value)?;
+            let is_further =
+                |calibration: &&Calibration| calibration.has_further_factor(&config, key);
+            match calibration.as_ref().filter(is_further) {
+                Some(open) => calibration = Some(open.fixing(key.trim(), value.trim())?),
+                None => config.set(key, value)?,
+            }
         }
         for (name, value) in [("trials", &self.trials), ("seed", &self.seed)] {
             if let Some(value) = value {
                 config.set_by(&format!("--{name} {value}"), &format!("batch.{name}"), value)?;
             }
         }
-        Ok(config)
+        Ok((config, calibration))
     }
 }
 

@@ -34,9 +34,9 @@ pub(super) struct ReportArgs {
 }
 
 pub(super) fn run(Args { dir, show, results }: Args) -> Result<Exit> {
-    let calibration = results.calibration.as_ref().map(Calibration::load).transpose()?;
+    let calibration = results.judging.calibration.as_ref().map(Calibration::load).transpose()?;
     let destination = Destination { no_report: show.no_report, ..Destination::at(dir) };
-    results.conclude(&merge(&destination, &RunOptions { calibration, ..results.options() })?, show)
+    results.conclude(&merge(&destination, &RunOptions { calibration, ..results.options()? })?, show)
 }
 
 pub(super) fn report(ReportArgs { dir, json, quiet }: ReportArgs) -> Result<Exit> {

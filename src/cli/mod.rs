@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod flags;
 mod init;
+mod judging;
 mod measure;
 mod merge;
 mod optimize;

@@ -1,10 +1,9 @@
 //! `optimize`: finds the fastest cut that meets the limits.
 
-use std::path::PathBuf;
-
 use super::Exit;
 use super::flags::{ConfigFlags, OutputFlags};
-use crate::{OptimizeOptions, Result, optimize};
+use super::judging::{JudgingFlags, tell_next_command};
+use crate::{OptimizeOptions, Optimum, Result, Verdict, optimize};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -14,19 +13,19 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputFlags,
 
-    /// Judge the limits by a measured part, with this file from `calibrate`
-    #[arg(long, value_name = "FILE")]
-    calibration: Option<PathBuf>,
-
-    /// Exit with status 3 if no cut passes
-    #[arg(long)]
-    fail_on_limit: bool,
+    #[command(flatten)]
+    judging: JudgingFlags,
 }
 
-pub(super) fn run(Args { config, output, calibration, fail_on_limit }: Args) -> Result<Exit> {
-    let config = config.load()?;
-    let calibration = output.calibration(calibration.as_deref())?;
-    let (optimum, _) =
-        output.answer(|monitor| optimize(&config, &OptimizeOptions { calibration, monitor }))?;
-    Ok(if fail_on_limit && optimum.best().is_none() { Exit::LimitNotMet } else { Exit::Done })
+pub(super) fn run(Args { config, output, judging }: Args) -> Result<Exit> {
+    let (config, calibration) =
+        config.load_with(output.calibration(judging.calibration.as_deref())?)?;
+    let measured = judging.measured()?;
+    let (optimum, folder) = output
+        .answer(|monitor| optimize(&config, &OptimizeOptions { calibration, measured, monitor }))?;
+    if optimum.next_trial().is_some() && !output.show.quiet {
+        let (next, flags) = (folder.join(Optimum::NEXT_TRIAL), crate::api::measured_flags(&config));
+        tell_next_command("optimize", &next, &folder, optimum.calibration().is_some(), &flags);
+    }
+    Ok(judging.exit(optimum.is_shown_to_pass(), optimum.verdict().is_some_and(Verdict::is_met)))
 }

@@ -1,13 +1,13 @@
 //! `run`: simulates a batch, a sweep, or one shard of either.
 
-use std::path::PathBuf;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
 use super::console::{self, ProgressLine};
 use super::flags::{ConfigFlags, OutputFlags, ShowFlags};
-use crate::words::shell_word;
+use super::judging::{JudgingFlags, tell_next_command};
+use crate::api::CONFIG_FILE;
+use crate::shell::shell_word;
 use crate::{Export, Result, Run, RunOptions, Shard, run_in, run_shard};
 
 #[derive(Debug, clap::Args)]
@@ -18,9 +18,6 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputFlags,
 
-    #[command(flatten)]
-    results: ResultFlags,
-
     /// Go on with the run in --out, or extend it to more trials
     #[arg(long, requires = "out", conflicts_with = "force")]
     resume: bool,
@@ -28,22 +25,20 @@ pub(super) struct Args {
     /// Run only share I of N; `merge` joins them
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
+
+    #[command(flatten)]
+    results: ResultFlags,
 }
 
 /// What to make of the trials.
 #[derive(Debug, clap::Args)]
 pub(super) struct ResultFlags {
-    /// Exit with status 3 unless the trials show that every limit is met
-    #[arg(long)]
-    fail_on_limit: bool,
-
-    /// Give the bands of a measured part, and judge the limits by them, with this file from `calibrate`
-    #[arg(long, value_name = "FILE")]
-    pub calibration: Option<PathBuf>,
-
     /// Also write the median trial's profile as x3p or smd, its height map as areal X3P, or all trials as parquet
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', ignore_case = true, value_parser = export())]
     export: Vec<Export>,
+
+    #[command(flatten)]
+    pub judging: JudgingFlags,
 }
 
 fn export() -> impl TypedValueParser<Value = Export> {
@@ -55,30 +50,47 @@ fn export() -> impl TypedValueParser<Value = Export> {
 }
 
 impl ResultFlags {
-    pub(super) fn options(&self) -> RunOptions {
-        let (exports, require_limit) = (self.export.clone(), self.fail_on_limit);
-        RunOptions { exports, require_limit, ..RunOptions::default() }
+    pub(super) fn options(&self) -> Result<RunOptions> {
+        let (exports, require_limit) = (self.export.clone(), self.judging.fail_on_limit);
+        Ok(RunOptions {
+            exports,
+            require_limit,
+            measured: self.judging.measured()?,
+            ..RunOptions::default()
+        })
     }
 
     /// Prints a run that is saved, and gives its exit status.
     pub(super) fn conclude(&self, run: &Run, show: ShowFlags) -> Result<Exit> {
-        run.folder().map(|folder| show.print(run, folder)).transpose()?;
-        Ok(if run.summary().cases().iter().all(|case| case.failed_trials() == case.trials()) {
-            Exit::Failed
-        } else if self.fail_on_limit && !run.meets_limits() {
-            Exit::LimitNotMet
-        } else {
-            Exit::Done
+        if let Some(folder) = run.folder() {
+            show.print(run, folder)?;
+            if let Some(flags) = run.next_part_flags().filter(|_| !show.quiet) {
+                tell_next_command(
+                    "run",
+                    &folder.join(CONFIG_FILE),
+                    folder,
+                    run.calibration().is_some(),
+                    &flags,
+                );
+            }
+        }
+        let cases = run.summary().cases();
+        Ok(match cases.iter().all(|case| case.failed_trials() == case.trials()) {
+            true => Exit::Failed,
+            false => self
+                .judging
+                .exit(run.is_shown_to_pass(), cases.iter().all(|case| case.verdict().is_met())),
         })
     }
 }
 
 pub(super) fn run(Args { config, output, results, resume, shard }: Args) -> Result<Exit> {
-    let (config, destination) = (config.load()?, output.destination());
-    let calibration = output.calibration(results.calibration.as_deref())?;
+    let (config, calibration) =
+        config.load_with(output.calibration(results.judging.calibration.as_deref())?)?;
+    let destination = output.destination();
     let progress = ProgressLine::new(output.show.quiet).stopping_on_signal();
     let options =
-        RunOptions { calibration, resume, monitor: progress.monitor(), ..results.options() };
+        RunOptions { calibration, resume, monitor: progress.monitor(), ..results.options()? };
     let Some(shard) = shard else {
         let run = run_in(&config, &destination, &options)?;
         drop(progress);

@@ -130,6 +130,25 @@ pub(crate) enum Shape {
     Text(Point, String),
 }
 
+impl Shape {
+    /// Multiplies every x and every y.
+    pub(crate) fn scale(&mut self, (by_x, by_y): (f64, f64)) {
+        let point = |(x, y): &mut Point| (*x, *y) = (*x * by_x, *y * by_y);
+        match self {
+            Self::Line(points) | Self::Dashed(points) | Self::Dots(points) => {
+                points.iter_mut().for_each(point)
+            }
+            Self::Star(centre) | Self::Text(centre, _) => point(centre),
+            Self::Band(slices) => slices.iter_mut().for_each(|(x, low, high)| {
+                (*x, *low, *high) = (*x * by_x, *low * by_y, *high * by_y)
+            }),
+            Self::Bars(pairs) | Self::Strokes(pairs) => pairs.iter_mut().flatten().for_each(point),
+            Self::Vertical(x) => *x *= by_x,
+            Self::Horizontal(y) => *y *= by_y,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Layer {
     pub shape: Shape,
@@ -167,6 +186,13 @@ impl Chart {
     pub(crate) fn with(mut self, shape: Shape, ink: Ink, label: impl Into<String>) -> Self {
         self.add(shape, ink, label);
         self
+    }
+
+    /// With a line at the upper limit of y, if there is one.
+    pub(crate) fn with_limit(self, limit: Option<f64>) -> Self {
+        limit
+            .into_iter()
+            .fold(self, |chart, y| chart.with(Shape::Horizontal(y), Ink::Alert, "limit"))
     }
 
     pub(crate) fn add(&mut self, shape: Shape, ink: Ink, label: impl Into<String>) {

@@ -129,7 +129,6 @@ impl Settings {
     ///
     /// A profile whose RSm lies in this row counts as periodic, and its Ra then has no say. Under
     /// ISO 21920 the limit decides, and not the profile.
-    #[allow(dead_code)]
     pub(crate) fn longer_cutoff_for(&self, ra_um: f64, rsm_um: Option<f64>) -> Option<f64> {
         let by_width = |factor: f64| {
             let period_mm = rsm_um.filter(|um| um.is_finite())? / 1e3;

@@ -25,7 +25,6 @@ pub(crate) trait Description {
     }
 
     /// Why the simulation may pass a cut that a real machine would not.
-    #[allow(dead_code)]
     fn doubts(&self, _inputs: Inputs) -> Vec<Doubt> {
         Vec::new()
     }
@@ -47,7 +46,6 @@ pub(crate) trait Description {
 
 /// Something that the config leaves out, in a sentence that says how to mend it.
 #[derive(Debug, Clone)]
-#[allow(dead_code)]
 pub(crate) enum Doubt {
     /// The lathe is given as rigid, but the part would chatter even between rigid supports.
     Slender(String),

@@ -18,7 +18,6 @@ mod turning;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 use description::blocks;
-#[allow(unused_imports)]
 pub(crate) use description::{Blocks, Description, Doubt, Fact, Indicator};
 pub(crate) use inputs::{Inputs, Invalid, Value};
 pub(crate) use key::{Fallback, Key, Kind, Range, Slot, keys};

@@ -1,6 +1,7 @@
 //! Results for people: a few lines in the terminal, and one HTML page with its plots.
 
 mod html;
+mod inches;
 mod page;
 pub(crate) mod pages;
 mod plot;

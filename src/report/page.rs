@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::config::Units;
 use crate::figure::Figure;
 use crate::words::printable;
 
@@ -23,6 +24,8 @@ pub(crate) struct Page {
     pub title: String,
     /// What was done, in a line under the title.
     pub subtitle: String,
+    /// What the report is for, such as the part and the customer.
+    pub fields: Vec<(&'static str, String)>,
     /// The answer in plain words, a sentence or two to each item. The first is the headline.
     pub answer: Vec<String>,
     pub tone: Tone,
@@ -30,9 +33,13 @@ pub(crate) struct Page {
     pub tables: Vec<Table>,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
+    /// The cut and how it is measured, in short. With it the first printed page stands alone.
+    pub cut: Vec<(String, String)>,
     pub sections: Vec<Section>,
-    /// The resolved config.
-    pub config: Option<String>,
+    /// Every setting of the config, folded away at the end.
+    pub settings: Vec<(String, String)>,
+    /// The units to show it in. All that is put on a page is metric.
+    pub units: Units,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -41,6 +48,8 @@ pub(crate) struct Section {
     pub paragraphs: Vec<String>,
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
+    /// Closed until the reader opens it, and left out of the print.
+    pub is_folded: bool,
 }
 
 impl Section {
@@ -51,6 +60,10 @@ impl Section {
     pub(crate) fn say(mut self, paragraph: impl Into<String>) -> Self {
         self.paragraphs.push(paragraph.into());
         self
+    }
+
+    pub(crate) fn folded(self) -> Self {
+        Self { is_folded: true, ..self }
     }
 
     pub(crate) fn table(mut self, table: Table) -> Self {
@@ -95,11 +108,25 @@ impl Table {
         }
     }
 
+    pub(crate) fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].is_empty()) {
+                self.rows
+                    .iter_mut()
+                    .chain([&mut self.header])
+                    .for_each(|row| drop(row.remove(column)));
+            }
+        }
+        self
+    }
+
     /// Whether each column holds numbers.
     pub(super) fn numeric_columns(&self) -> Vec<bool> {
         let columns = self.rows.iter().map(Vec::len).max().unwrap_or(0).max(self.header.len());
         let is_number = |cell: &String| {
-            cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_digit() || "-–∞≤<".contains(c))
+            cell.is_empty()
+                || cell.ends_with(" %")
+                || cell.starts_with(|c: char| c.is_ascii_digit() || "-–∞≤<".contains(c))
         };
         (0..columns)
             .map(|column| {

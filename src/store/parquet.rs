@@ -4,14 +4,15 @@ use std::io;
 use std::sync::Arc;
 
 use parquet::basic::{LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{ByteArray, ByteArrayType, DataType, FloatType, Int64Type};
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, FloatType, Int64Type};
 use parquet::errors::ParquetError;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::Type;
 
 use super::folder::Folder;
-use super::tables::{Columns, status_text};
+use super::tables::{Columns, Swept, status_text};
 use crate::batch::ledger::Trials;
+use crate::batch::sweep::Sweep;
 use crate::error::{Error, Result};
 
 const NAME: &str = "trials.parquet";
@@ -26,20 +27,24 @@ struct Group {
     values: Vec<Vec<f32>>,
 }
 
-pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
+pub(crate) fn write_trials(folder: &Folder, sweep: &Sweep, all: &[Trials]) -> Result<()> {
     let failed =
         |error: ParquetError| Error::io("write", &folder.file(NAME))(io::Error::other(error));
     let columns = Columns::of(all);
+    let swept = Swept::all(sweep, &columns);
     folder.write_with(NAME, |file| {
-        let mut writer =
-            SerializedFileWriter::new(file, schema(&columns).map_err(failed)?, Arc::default())
-                .map_err(failed)?;
+        let mut writer = SerializedFileWriter::new(
+            file,
+            schema(&columns, &swept).map_err(failed)?,
+            Arc::default(),
+        )
+        .map_err(failed)?;
         let mut group = Group::default();
         for trials in all {
             let sources = columns.sources(trials);
             for job in trials.jobs() {
                 if group.cases.len() >= ROWS_PER_GROUP {
-                    std::mem::take(&mut group).write(&mut writer).map_err(failed)?;
+                    std::mem::take(&mut group).write(&mut writer, &swept).map_err(failed)?;
                 }
                 let chunk = trials.ledger.get(job)?;
                 group.cases.extend(job.numbers().map(|_| job.case as i64));
@@ -58,22 +63,26 @@ pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
                 }
             }
         }
-        group.write(&mut writer).and_then(|()| writer.close()).map(drop).map_err(failed)
+        group.write(&mut writer, &swept).and_then(|()| writer.close()).map(drop).map_err(failed)
     })
 }
 
-fn schema(columns: &Columns) -> Result<Arc<Type>, ParquetError> {
+fn schema(columns: &Columns, swept: &[Swept]) -> Result<Arc<Type>, ParquetError> {
     let required =
         |name, kind| Type::primitive_type_builder(name, kind).with_repetition(Repetition::REQUIRED);
-    let leading = [
-        required("case", Physical::INT64),
-        required("trial", Physical::INT64),
-        required("status", Physical::BYTE_ARRAY).with_logical_type(Some(LogicalType::String)),
-    ];
+    let text =
+        |name| required(name, Physical::BYTE_ARRAY).with_logical_type(Some(LogicalType::String));
+    let leading =
+        [required("case", Physical::INT64), required("trial", Physical::INT64), text("status")];
     let values = columns.names.iter().map(|name| {
         Type::primitive_type_builder(name, Physical::FLOAT).with_repetition(Repetition::OPTIONAL)
     });
-    let fields = leading.into_iter().chain(values).map(|field| field.build().map(Arc::new));
+    let settings = swept.iter().map(|column| match column.numbers {
+        Some(_) => required(&column.name, Physical::DOUBLE),
+        None => text(&column.name),
+    });
+    let fields =
+        leading.into_iter().chain(values).chain(settings).map(|field| field.build().map(Arc::new));
     Type::group_type_builder("trials")
         .with_fields(fields.collect::<Result<_, _>>()?)
         .build()
@@ -84,6 +93,7 @@ impl Group {
     fn write<W: io::Write + Send>(
         self,
         writer: &mut SerializedFileWriter<W>,
+        swept: &[Swept],
     ) -> Result<(), ParquetError> {
         let mut group = writer.next_row_group()?;
         column::<Int64Type, W>(&mut group, &self.cases, None)?;
@@ -93,6 +103,17 @@ impl Group {
             let defined: Vec<i16> = values.iter().map(|value| i16::from(!value.is_nan())).collect();
             values.retain(|value| !value.is_nan());
             column::<FloatType, W>(&mut group, &values, Some(&defined))?;
+        }
+        let cases = || self.cases.iter().map(|&case| case as usize);
+        for Swept { texts, numbers, .. } in swept {
+            if let Some(numbers) = numbers {
+                let values: Vec<f64> = cases().map(|case| numbers[case]).collect();
+                column::<DoubleType, W>(&mut group, &values, None)?;
+            } else {
+                let values: Vec<ByteArray> =
+                    cases().map(|case| texts[case].as_str().into()).collect();
+                column::<ByteArrayType, W>(&mut group, &values, None)?;
+            }
         }
         group.close().map(drop)
     }

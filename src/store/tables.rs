@@ -8,8 +8,10 @@ use rayon::prelude::*;
 use super::folder::Folder;
 use crate::batch::chunk::Job;
 use crate::batch::ledger::Trials;
+use crate::batch::sweep::Sweep;
+use crate::config::Setting;
 use crate::error::{Error, Result};
-use crate::formats::export::csv::cell;
+use crate::formats::export::csv::{cell, number};
 use crate::process::Status;
 
 pub(crate) const TRIALS: &str = "trials.csv";
@@ -44,6 +46,35 @@ impl Columns {
     }
 }
 
+/// One of the last columns: what a swept key is set to.
+pub(super) struct Swept {
+    pub name: String,
+    /// By case, as `cases.csv` has it.
+    pub texts: Vec<String>,
+    /// By case, if every setting is a number.
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+    pub numbers: Option<Vec<f64>>,
+}
+
+impl Swept {
+    pub(super) fn all(sweep: &Sweep, before: &Columns) -> Vec<Self> {
+        let as_number = |setting: &Setting| setting.to_json().as_f64();
+        let as_text =
+            |setting: &Setting| as_number(setting).map_or_else(|| setting.label(), number);
+        let keys = sweep.config.sweep.iter().map(|dimension| dimension.slot.to_string());
+        let column = |(index, key): (usize, String)| {
+            let settings = sweep.points.iter().map(|point| &point.settings[index]);
+            Self {
+                // A sweep over distributions has the draws under the key's own name.
+                name: if before.names.contains(&key) { format!("sweep.{key}") } else { key },
+                texts: settings.clone().map(as_text).collect(),
+                numbers: settings.map(as_number).collect(),
+            }
+        };
+        keys.enumerate().map(column).collect()
+    }
+}
+
 pub(crate) fn status_text(status: &Status) -> Cow<'static, str> {
     match (&status.failure, status.chatters) {
         (Some(reason), _) => format!("failed: {reason}").into(),
@@ -52,16 +83,18 @@ pub(crate) fn status_text(status: &Status) -> Cow<'static, str> {
     }
 }
 
-pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
+pub(crate) fn write_trials(folder: &Folder, sweep: &Sweep, all: &[Trials]) -> Result<()> {
     let columns = Columns::of(all);
+    let swept = Swept::all(sweep, &columns);
+    let names = columns.names.iter().chain(swept.iter().map(|column| &column.name));
+    let names: Vec<&str> = names.map(String::as_str).collect();
     let sources: Vec<_> = all.iter().map(|trials| columns.sources(trials)).collect();
     let mut jobs = all
         .iter()
         .zip(&sources)
         .flat_map(|(trials, sources)| trials.jobs().map(move |job| (trials, job, sources)));
     folder.write_with(TRIALS, |file| {
-        let mut texts =
-            vec![format!("case,trial,status,{}\n", columns.names.join(",")).into_bytes()];
+        let mut texts = vec![format!("case,trial,status,{}\n", names.join(",")).into_bytes()];
         while !texts.is_empty() {
             let next: Vec<_> = jobs.by_ref().take(CHUNKS_AT_ONCE).collect();
             // One batch is written while the next is formatted.
@@ -69,7 +102,7 @@ pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
                 || texts.iter().try_for_each(|text| file.write_all(text)),
                 || {
                     next.par_iter()
-                        .map(|&(trials, job, sources)| rows(trials, job, sources))
+                        .map(|&(trials, job, sources)| rows(trials, job, sources, &swept))
                         .collect::<Result<_>>()
                 },
             );
@@ -80,9 +113,11 @@ pub(crate) fn write_trials(folder: &Folder, all: &[Trials]) -> Result<()> {
     })
 }
 
-fn rows(trials: &Trials, job: Job, sources: &[Option<usize>]) -> Result<Vec<u8>> {
+fn rows(trials: &Trials, job: Job, sources: &[Option<usize>], swept: &[Swept]) -> Result<Vec<u8>> {
+    let settings: String =
+        swept.iter().map(|column| format!(",{}", cell(&column.texts[job.case]))).collect();
     let chunk = trials.ledger.get(job)?;
-    let mut text = Vec::with_capacity(job.count * (24 + 12 * sources.len()));
+    let mut text = Vec::with_capacity(job.count * (24 + 12 * sources.len() + settings.len()));
     let (mut whole, mut float) = (itoa::Buffer::new(), ryu::Buffer::new());
     for ((number, status), values) in job.numbers().zip(&chunk.statuses).zip(chunk.values.rows()) {
         for index in [job.case as u64, number] {
@@ -98,6 +133,7 @@ fn rows(trials: &Trials, job: Job, sources: &[Option<usize>]) -> Result<Vec<u8>>
                 text.extend_from_slice(float.format(value).as_bytes());
             }
         }
+        text.extend_from_slice(settings.as_bytes());
         text.push(b'\n');
     }
     Ok(text)

@@ -5,8 +5,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::document::Preamble;
+use super::verdict::{Evidence, Judgement, Outlook};
 use crate::batch::Progress;
-use crate::calibration::{Calibration, Estimate, OUTPUTS, Outcome, Simulation, by_rows};
+use crate::batch::case::Case;
+use crate::batch::ledger::InMemory;
+use crate::batch::statistics::BatchStatistics;
+use crate::calibration::{Calibration, Estimate, Forecast, OUTPUTS, Outcome, Simulation, by_rows};
 use crate::config::Config;
 use crate::error::Result;
 use crate::formats::cuts::{Column, CutTable, Entry, Level, Role};
@@ -32,6 +36,8 @@ pub(crate) struct PredictedRow {
     pub inputs: IndexMap<String, Level>,
     #[serde(flatten)]
     pub outputs: IndexMap<&'static str, Predicted>,
+    #[serde(flatten)]
+    pub judgement: Judgement,
     pub warnings: Vec<String>,
 }
 
@@ -58,7 +64,10 @@ pub(crate) fn predict(
 ) -> Result<Predictions> {
     calibration.map(|calibration| check_levels(table, calibration)).transpose()?;
     let simulation = Simulation::run(config, table, progress)?;
-    let row = |(index, entry)| predict_row(table, entry, simulation.of_entry(index), calibration);
+    let row = |(index, entry)| {
+        progress(0)?;
+        predict_row(table, entry, simulation.of_entry(index), calibration)
+    };
     let rows: Vec<PredictedRow> = table
         .entries
         .par_iter()
@@ -145,6 +154,16 @@ fn predict_row(
     if outputs.is_empty() {
         return Err(table.fault(entry, "the simulation defines none of the outputs to predict"));
     }
-    let warnings = [outcome.warnings.clone(), forecast.warnings].concat();
-    Ok(PredictedRow { row: entry.line, inputs, outputs, warnings })
+    let warnings = [&outcome.warnings[..], &forecast.warnings].concat();
+    let judgement = judge(&outcome.config, forecast)?;
+    Ok(PredictedRow { row: entry.line, inputs, outputs, judgement, warnings })
+}
+
+/// The verdict that `run` would give on a row's cut, from fewer trials.
+fn judge(config: &Config, forecast: Forecast) -> Result<Judgement> {
+    let (case, ledger) = (Case::prepare_with_pilot(config, 0)?, InMemory::default());
+    let trials = ledger.glance(&case)?;
+    let batch = BatchStatistics::of(trials)?;
+    let outlook = Outlook::with(&case, forecast, |name| batch.outputs.get(name));
+    Evidence { config, trials, batch: &batch, outlook: outlook.as_ref() }.judge()
 }

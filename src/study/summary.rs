@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::document::Preamble;
+use super::next_trial::NextTrial;
+use super::verdict::{Evidence, Judgement, Outlook, RealLathe, Verdict, is_shown_to_pass};
 use crate::batch::Progress;
 use crate::batch::case::Case;
 use crate::batch::classical::Classical;
@@ -13,22 +15,23 @@ use crate::batch::ledger::{InMemory, Trials};
 use crate::batch::schedule::run_all;
 use crate::batch::statistics::{BatchStatistics, Failure};
 use crate::batch::sweep::Sweep;
-use crate::calibration::Calibration;
+use crate::calibration::{Calibration, Estimate};
 use crate::error::Result;
 use crate::stats::sample::{Exceedance, Statistics};
 use crate::words::{counted, percent};
 
-/// Said with every result that rests on no measurement.
-pub(crate) const UNCALIBRATED: &str = "These bands hold the config's scatter and leave out model error; to add it, run `profilogram calibrate` on a few measured cuts.";
-
 /// Says which kind of band a result shows.
 pub(crate) fn band_note(case: &Case, calibration: Option<&Calibration>) -> String {
+    let simulated = "The simulated bands hold the config's scatter and leave out model error";
     match (calibration, case.output("Ra")) {
         (Some(calibration), Some(_)) => calibration.note(),
-        (None, Some(_)) => UNCALIBRATED.to_owned(),
-        (_, None) => "These bands hold the config's scatter and leave out model error; only roughness can be calibrated.".to_owned(),
+        (None, Some(_)) => format!("{simulated}; `--measured` adds that of your own machine."),
+        (_, None) => format!("{simulated}; only roughness can be calibrated."),
     }
 }
+
+/// Damping and cutting force are seldom known well enough to trust a smaller chatter margin.
+pub(crate) const SAFE_MARGIN: f64 = 1.5;
 
 /// The results of a run. It serialises to the document in `summary.json`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -54,6 +57,13 @@ pub struct CaseSummary {
     pub(crate) chatter_share: f64,
     /// The trial that the pictures and `profile.csv` show.
     pub(crate) median_trial: Option<u64>,
+    #[serde(default)]
+    pub(crate) real_lathe: Option<RealLathe>,
+    #[serde(default)]
+    pub(crate) verdict: Verdict,
+    /// Of a single case with measurements.
+    #[serde(default)]
+    pub(crate) next_trial: Option<NextTrial>,
     /// The process's own blocks.
     #[serde(flatten)]
     pub(crate) blocks: Map<String, Value>,
@@ -121,18 +131,25 @@ impl Summary {
     ) -> Result<Self> {
         let largest = all.iter().map(|trials| trials.count).max().unwrap_or(1);
         let mut cases = vec![CaseSummary::default(); sweep.points.len()];
+        let mut doubts = Vec::new();
         // Large cases go one after the other, so that memory does not grow with the threads.
         for group in all.chunks(if largest > 100_000 { 1 } else { all.len().max(1) }) {
-            let summaries: Vec<_> =
-                group.par_iter().map(|&trials| CaseSummary::of(trials)).collect::<Result<_>>()?;
-            group.iter().zip(summaries).for_each(|(trials, summary)| cases[trials.index] = summary);
+            let summarise = |&trials: &Trials| CaseSummary::of(sweep, trials, calibration);
+            let summaries: Vec<_> = group.par_iter().map(summarise).collect::<Result<_>>()?;
+            for (trials, (summary, of_calibration)) in group.iter().zip(summaries) {
+                cases[trials.index] = summary;
+                doubts.push(of_calibration);
+            }
         }
         for (case, point) in cases.iter_mut().zip(&sweep.points) {
             let swept = sweep.config.sweep.iter().zip(&point.settings);
             case.inputs = swept
                 .map(|(dimension, setting)| (dimension.slot.to_string(), setting.to_json()))
                 .collect();
-            case.error = point.case.as_ref().err().cloned();
+            if let Err(cause) = &point.case {
+                case.verdict = Verdict::without_trials(cause, !sweep.config.limits.is_empty());
+                case.error = Some(cause.clone());
+            }
         }
 
         let mut warnings = sweep.warnings();
@@ -147,14 +164,11 @@ impl Summary {
             warnings.push(format!("{failed} failed, and the statistics leave them out; the first is trial {} of case {index}: {}", failure.trial, failure.reason));
         }
         let mut notes = sweep.gather(sweep.cases().map(|(_, case)| case.model.notes()));
-        if let Some(calibration) = calibration {
-            let prepared = cases
-                .par_iter_mut()
-                .zip(&sweep.points)
-                .filter_map(|(summary, point)| Some((summary, point.case.as_ref().ok()?)));
-            let doubts: Vec<_> =
-                prepared.map(|(summary, case)| summary.calibrate(calibration, case)).collect();
-            warnings.extend(sweep.gather(doubts.into_iter()));
+        warnings.extend(sweep.gather(doubts.into_iter()));
+        if let (Some(calibration), [case], true) =
+            (calibration, &mut cases[..], sweep.config.sweep.is_empty())
+        {
+            case.next_trial = NextTrial::after(&sweep.config, calibration);
         }
         notes.push(band_note(sweep.first(), calibration));
         Ok(Self {
@@ -197,35 +211,57 @@ impl CaseSummary {
         self.error.as_deref()
     }
 
-    fn of(trials: Trials) -> Result<Self> {
-        let batch = BatchStatistics::of(trials)?;
-        Ok(Self {
+    /// Whether the cut meets its limits on a real machine, and why not.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// What to expect on a real machine; `None` for a process with no measurements behind it.
+    pub fn real_lathe(&self) -> Option<&RealLathe> {
+        self.real_lathe.as_ref()
+    }
+
+    /// It comes with the calibration's warnings.
+    fn of(
+        sweep: &Sweep,
+        trials: Trials,
+        calibration: Option<&Calibration>,
+    ) -> Result<(Self, Vec<String>)> {
+        let (batch, config) = (BatchStatistics::of(trials)?, sweep.config_at(trials.index));
+        let outlook = Outlook::of(trials.case, calibration, |name| batch.outputs.get(name));
+        let Judgement { real_lathe, verdict } =
+            Evidence { config: &config, trials, batch: &batch, outlook: outlook.as_ref() }
+                .judge()?;
+        let mut summary = Self {
             trials: trials.count,
             failed_trials: batch.failed_trials,
             first_failure: batch.first_failure,
             chatter_share: batch.chatter_share,
             median_trial: batch.median_trial,
+            real_lathe,
+            verdict,
             blocks: trials.case.model.blocks(),
             classical: Classical::of(trials, |index| batch.outputs[index].mean)?,
             outputs: batch.outputs,
             limits: batch.limits,
             ..Self::default()
-        })
+        };
+        let Some(outlook) = outlook.filter(|_| calibration.is_some()) else {
+            return Ok((summary, Vec::new()));
+        };
+        summary.calibrate(&outlook, trials.case.batch.assurance.coverage);
+        Ok((summary, outlook.forecast.warnings))
     }
 
-    /// Takes in a calibration's bands, judges the limits by them, and returns its warnings.
-    fn calibrate(&mut self, calibration: &Calibration, case: &Case) -> Vec<String> {
-        let (forecast, coverage) =
-            (calibration.forecast(case, |name| self.output(name)), case.batch.assurance.coverage);
-        for (name, law) in forecast.outputs {
-            let estimate = law.estimate(coverage);
+    /// Takes in the bands of the calibrated outputs, and bounds their limits by them.
+    fn calibrate(&mut self, outlook: &Outlook, coverage: f64) {
+        for (&name, law) in
+            outlook.forecast.outputs.iter().filter(|(name, _)| outlook.is_calibrated(name))
+        {
+            let Estimate { median, band } = law.estimate(coverage);
             self.measured.insert(
                 name.to_owned(),
-                MeasuredPart {
-                    median: estimate.median,
-                    band: estimate.band,
-                    upper: law.quantile(coverage),
-                },
+                MeasuredPart { median, band, upper: law.quantile(coverage) },
             );
             if let Some(limit) = self.limits.get_mut(name) {
                 // The doubt about the fit is in the probability already, so only failed trials widen it.
@@ -235,7 +271,6 @@ impl CaseSummary {
                     (Some(over), Some([over, (over + unknown).min(1.0)]));
             }
         }
-        forecast.warnings
     }
 
     pub(crate) fn band(&self, name: &str) -> Band {
@@ -250,9 +285,9 @@ impl CaseSummary {
         }
     }
 
-    /// Whether the trials show that every limit is met by `coverage` of all parts.
-    pub(crate) fn meets_limits(&self, coverage: f64) -> bool {
-        self.error.is_none() && self.limits.values().all(|limit| limit.is_met(coverage))
+    /// The rule of `--fail-on-limit`, which asks less than the verdict does.
+    pub(crate) fn is_shown_to_pass(&self, coverage: f64) -> bool {
+        self.error.is_none() && is_shown_to_pass(self.limits.values(), self.chatter_share, coverage)
     }
 
     fn warnings(&self, trials: &Trials) -> Vec<String> {
@@ -262,9 +297,14 @@ impl CaseSummary {
         if self.chatter_share > 0.0 && nominally_steady {
             warnings.push("the nominal cut is steady, but some trials chatter".to_owned());
         }
+        if self.verdict.is_met()
+            && trials.case.chatter_margin().is_some_and(|margin| margin < SAFE_MARGIN)
+        {
+            warnings.push(format!("the chatter margin is under {SAFE_MARGIN}, so a little less damping or more force than given would make the cut chatter"));
+        }
         if batch.latin {
             warnings.push("a Latin hypercube's trials are not independent, so the Student, Wilks, Irwin and Clopper–Pearson bounds are withheld".to_owned());
-        } else if self.outputs[0].wilks.is_none() {
+        } else if self.outputs[0].wilks.is_none() && self.outputs[0].count > 0 {
             warnings.push(format!("a {}", batch.assurance.wilks_minimum_in_words("trials")));
         }
         let undefined: Vec<_> = self
@@ -273,7 +313,9 @@ impl CaseSummary {
             .filter(|(_, output)| output.count < valid)
             .map(|(name, _)| name)
             .collect();
-        if !undefined.is_empty() {
+        if self.chatter_share > 0.0 && self.outputs[0].count < valid {
+            warnings.push("in some trials the vibration exceeds the depth of cut; they have no roughness, and count as over every limit".to_owned());
+        } else if !undefined.is_empty() {
             let names = crate::words::listed(undefined, "and");
             warnings.push(format!("some profiles have too few peaks or too little height to define {names}, whose statistics leave them out"));
         }

@@ -135,6 +135,27 @@ fn users_text_stays_text() {
     );
 }
 
+const SWEEP: &str = "[sweep]
+    'cut.feed_mm' = [0.1, 9, 0.2]
+    'measurement.standard' = ['iso4287']
+    'tool.nose_radius_mm' = [{ normal = { mean = 0.8, sd = 0.01 } }]";
+
+/// The second case cannot run, and so has no rows.
+#[test]
+fn a_sweep_s_trials_end_in_the_swept_values() {
+    let desk = Desk::with(SWEEP);
+    desk.case("--trials 2 --out a");
+    let last = ",cut.feed_mm,measurement.standard,sweep.tool.nose_radius_mm";
+    assert!(desk.read("a/trials.csv").lines().next().unwrap().ends_with(last));
+    assert_eq!(desk.column("a/trials.csv", "case"), ["0", "0", "2", "2"]);
+    assert_eq!(desk.numbers("a/trials.csv", "cut.feed_mm"), [0.1, 0.1, 0.2, 0.2]);
+    assert_eq!(desk.column("a/trials.csv", "measurement.standard"), ["iso4287"; 4]);
+    assert_eq!(
+        desk.column("a/trials.csv", "sweep.tool.nose_radius_mm")[0],
+        desk.column("a/cases.csv", "tool.nose_radius_mm")[0]
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn a_closed_pipe_gives_a_message_and_keeps_the_results() {
@@ -157,17 +178,17 @@ fn parquet_holds_the_rows_of_the_csv() {
     use parquet::file::reader::SerializedFileReader;
     use parquet::record::RowAccessor;
 
-    let desk = Desk::with(MINIMAL);
-    desk.case("--trials 2000 --out a --export parquet");
-    let reader =
-        SerializedFileReader::new(std::fs::File::open(desk.path("a/trials.parquet")).unwrap())
-            .unwrap();
-    let ra: Vec<f32> = reader.into_iter().map(|row| row.unwrap().get_float(4).unwrap()).collect();
-    assert_eq!(
-        ra,
-        desk.column("a/trials.csv", "Ra_um")
-            .iter()
-            .map(|cell| cell.parse().unwrap())
-            .collect::<Vec<f32>>()
-    );
+    let desk = Desk::with(SWEEP);
+    desk.case("--trials 1000 --out a --export parquet");
+    let file = std::fs::File::open(desk.path("a/trials.parquet")).unwrap();
+    let rows = SerializedFileReader::new(file).unwrap().into_iter();
+    let rows: Vec<_> = rows.map(Result::unwrap).collect();
+    let (ra, feeds) =
+        (desk.column("a/trials.csv", "Ra_um"), desk.numbers("a/trials.csv", "cut.feed_mm"));
+    assert_eq!(rows.len(), 2000);
+    for ((row, ra), feed) in rows.iter().zip(ra).zip(feeds) {
+        assert_eq!(row.get_float(4).unwrap(), ra.parse::<f32>().unwrap());
+        assert_eq!(row.get_double(row.len() - 3).unwrap(), feed);
+        assert_eq!(row.get_string(row.len() - 2).unwrap(), "iso4287");
+    }
 }

@@ -25,6 +25,19 @@ fn without_scatter_it_finds_the_closed_form_feed_and_the_largest_radius() {
     }
 }
 
+#[test]
+fn without_ranges_it_varies_the_feed_and_calls_its_answer_a_first_trial() {
+    let desk = Desk::with("tool.nose_radius_mm = 0.8\nlimits.Ra_um = 1.6");
+    let best = &desk.json("optimize cut.toml")["best"];
+    assert_close(number(&best["inputs"]["cut.feed_mm"]), closed_form_feed_mm(0.8), 0.01);
+    assert_eq!(best["verdict"]["status"], "unproven");
+    assert!(
+        desk.exits(3, "optimize cut.toml --no-report --fail-unless-proven")
+            .0
+            .starts_with("A first trial")
+    );
+}
+
 /// The radius that 90 % of inserts exceed is 1.2816 SD under the mean.
 #[test]
 fn with_scatter_an_independent_batch_passes_at_the_stated_probability() {
@@ -103,7 +116,8 @@ fn it_needs_a_limit_and_something_to_vary() {
         &format!("optimize cut.toml {inserts}"),
         &["`tool.insert` varies while `tool.nose_radius_mm`"],
     );
-    desk.refuses("optimize cut.toml --set limits.Ra_um=1", &["something to vary"]);
+    Desk::with(include_str!("../../configs/face_grinding.toml"))
+        .refuses("optimize cut.toml", &["something to vary"]);
     desk.refuses("optimize cut.toml --set optimize.cut.feed_mm=[0.1]", &["needs a limit"]);
     desk.refuses(
         "optimize cut.toml --set optimize.cut.feed_mm={from=0.1,to=0.1}",

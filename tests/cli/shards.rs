@@ -97,9 +97,14 @@ fn stored_runs_of_every_format_still_open() {
         assert_eq!(desk.exits(0, "report a --json").0, desk.read("a/summary.json"));
         assert!(desk.read("a/report.html").contains("<svg"));
         desk.json("merge a");
-        assert_eq!(
+        // Later versions may add columns at the end.
+        let (now, then) = (
             desk.read("a/trials.csv"),
-            fs::read_to_string(format!("{stored}/trials.csv")).unwrap()
+            fs::read_to_string(format!("{stored}/trials.csv")).unwrap(),
         );
+        assert_eq!(now.lines().count(), then.lines().count());
+        for (now, then) in now.lines().zip(then.lines()) {
+            assert!(format!("{now},").starts_with(&format!("{then},")), "{now} was {then}");
+        }
     }
 }

@@ -19,6 +19,7 @@ use crate::store::journal::{Journal, Start};
 use crate::store::shards::{explain, gather, rerun_command};
 use crate::store::summary::{read_config, read_summary};
 use crate::study::document::Preamble;
+use crate::study::summary::Summary;
 
 /// Runs a config in a folder, and saves its results there. A stopped run can be resumed.
 ///
@@ -38,10 +39,10 @@ use crate::study::document::Preamble;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn run_in(config: &Config, destination: &Destination, options: &RunOptions) -> Result<Run> {
-    let sweep = options.prepare(config)?;
-    let (folder, journal) = start(&sweep, None, destination, options)?;
+    let (sweep, options) = options.prepare(config)?;
+    let (folder, journal) = start(&sweep, None, destination, &options)?;
     let (options, journal) =
-        (share_calibration(options, &folder, Shard::WHOLE)?, Arc::new(journal));
+        (share_calibration(&options, &folder, Shard::WHOLE)?, Arc::new(journal));
     let finish = || {
         let all = run_all(&sweep, &*journal, &options.monitor.stage(sweep.trials(), "trials"))?;
         let counts: Vec<u64> = all.iter().map(|trials| trials.count).collect();
@@ -103,10 +104,10 @@ pub fn run_shard(
     destination: &Destination,
     options: &RunOptions,
 ) -> Result<ShardReceipt> {
-    let sweep = options.prepare(config)?;
+    let (sweep, options) = options.prepare(config)?;
     sweep.check_shardable()?;
-    let (folder, journal) = start(&sweep, Some(shard), destination, options)?;
-    share_calibration(options, &folder, shard)?;
+    let (folder, journal) = start(&sweep, Some(shard), destination, &options)?;
+    share_calibration(&options, &folder, shard)?;
     let trials = shard.jobs(&sweep).map(|job| job.count as u64).sum();
     run_jobs(&sweep, shard.jobs(&sweep), &journal, &options.monitor.stage(trials, "trials"))
         .map_err(|error| resumable(error, &folder, Some(shard)))?;
@@ -122,13 +123,13 @@ pub fn merge(destination: &Destination, options: &RunOptions) -> Result<Run> {
     let folder = Folder::at(
         path.ok_or_else(|| Error::Request("a merge needs the shards' folder".to_owned()))?,
     );
-    let sweep = options.prepare(&read_config(&folder)?)?;
+    let (sweep, options) = options.prepare(&read_config(&folder)?)?;
     sweep.check_shardable()?;
     let gathered = gather(&folder, &sweep)?;
     if !gathered.faults.is_empty() {
         return Err(explain(&folder, &gathered));
     }
-    let options = share_calibration(options, &folder, Shard::WHOLE)?;
+    let options = share_calibration(&options, &folder, Shard::WHOLE)?;
     let counts: Vec<u64> = sweep.cases().map(|(_, case)| case.batch.trials).collect();
     let run = Run::of(sweep, Arc::new(gathered.journal), &counts, options, Some(folder.clone()))?;
     run.conclude(&folder, destination.no_report).map(|_| run)
@@ -142,7 +143,7 @@ impl Run {
         let (summary, text) = read_summary(&folder, &sweep)?;
         let gathered = gather(&folder, &sweep)?;
         let incomplete = explain(&folder, &gathered);
-        let run = Self {
+        let mut run = Self {
             summary,
             sweep,
             ledger: Arc::new(gathered.journal),
@@ -151,7 +152,19 @@ impl Run {
             stored: Some((text, gathered.engine)),
             exhibit: OnceLock::new(),
         };
-        if run.trials().iter().all(|trials| trials.is_stored()) { Ok(run) } else { Err(incomplete) }
+        if !run.trials().iter().all(|trials| trials.is_stored()) {
+            return Err(incomplete);
+        }
+        // A summary from before there were verdicts gets them from its stored trials.
+        if !run.sweep.config.limits.is_empty()
+            && run.summary.cases.iter().all(|case| case.verdict.status.is_none())
+        {
+            let judged = Summary::of(&run.sweep, &run.trials(), run.calibration())?;
+            for (case, judged) in run.summary.cases.iter_mut().zip(judged.cases) {
+                (case.real_lathe, case.verdict) = (judged.real_lathe, judged.verdict);
+            }
+        }
+        Ok(run)
     }
 }
 

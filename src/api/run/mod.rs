@@ -48,8 +48,8 @@ pub fn run(config: &Config) -> Result<Summary> {
 /// # Ok::<(), profilogram::Error>(())
 /// ```
 pub fn run_with(config: &Config, options: &RunOptions) -> Result<Run> {
-    let (sweep, ledger) = (options.prepare(config)?, InMemory::default());
+    let ((sweep, options), ledger) = (options.prepare(config)?, InMemory::default());
     let counts = run_all(&sweep, &ledger, &options.monitor.stage(sweep.trials(), "trials"))?;
     let counts: Vec<u64> = counts.iter().map(|trials| trials.count).collect();
-    Run::of(sweep, Arc::new(ledger), &counts, options.clone(), None)
+    Run::of(sweep, Arc::new(ledger), &counts, options, None)
 }

@@ -1,7 +1,8 @@
 //! What to make of a run's trials.
 
 use super::export::Export;
-use crate::api::Monitor;
+use crate::api::measurement::calibrated;
+use crate::api::{Measurement, Monitor};
 use crate::batch::sweep::Sweep;
 use crate::calibration::Calibration;
 use crate::config::Config;
@@ -13,28 +14,36 @@ use crate::error::{Error, Result};
 pub struct RunOptions {
     /// Judge by what will be measured on a part, as this calibration has it.
     pub calibration: Option<Calibration>,
+    /// Measured parts, which are added to that calibration or make one.
+    pub measured: Vec<Measurement>,
     /// Further files to save.
     pub exports: Vec<Export>,
     /// Refuse a config that has no limit, or whose trials could not bound one.
     pub require_limit: bool,
     /// Go on with the run that is in the folder, or extend it to more trials.
     pub resume: bool,
+    /// The warnings about the measurements, once they are in the calibration.
+    pub(crate) warnings: Vec<String>,
     /// Hears of the progress, and can stop the work.
     pub monitor: Monitor,
 }
 
 impl RunOptions {
-    /// The config's cases. It refuses now what could not be done once their trials have run.
-    pub(super) fn prepare(&self, config: &Config) -> Result<Sweep> {
+    /// The config's cases, and these options with the measurements in their calibration.
+    ///
+    /// It refuses now what could not be done once the trials have run.
+    pub(super) fn prepare(&self, config: &Config) -> Result<(Sweep, Self)> {
         let sweep = Sweep::prepare(config)?;
         if self.exports.contains(&Export::Parquet) && !cfg!(feature = "parquet") {
             return Err(Error::Request(
                 "this build has no Parquet; install it with `--features parquet`".to_owned(),
             ));
         }
-        if self.calibration.is_some() && sweep.first().output("Ra").is_none() {
+        if (self.calibration.is_some() || !self.measured.is_empty())
+            && sweep.first().output("Ra").is_none()
+        {
             return Err(sweep.config.error(format!(
-                "the process \"{}\" gives no roughness for --calibration to act on",
+                "the process \"{}\" gives no roughness for --calibration or --measured to act on",
                 sweep.config.process.name
             )));
         }
@@ -48,6 +57,8 @@ impl RunOptions {
                 .config
                 .error("--fail-on-limit needs a bound, which a Latin hypercube does not give"));
         }
-        Ok(sweep)
+        let (calibration, warnings) =
+            calibrated(config, self.calibration.as_ref(), &self.measured, &self.monitor)?;
+        Ok((sweep, Self { calibration, warnings, measured: Vec::new(), ..self.clone() }))
     }
 }

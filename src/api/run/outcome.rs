@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use super::export::Export;
 use super::options::RunOptions;
-use crate::api::Destination;
 use crate::api::answer::{Answer, Content, complete};
+use crate::api::{Destination, measured_flags};
 use crate::batch::ledger::{Ledger, Trials};
 use crate::batch::shard::Shard;
 use crate::batch::sweep::Sweep;
+use crate::calibration::Calibration;
 use crate::error::{Error, Result};
 use crate::formats::export::csv::profile_csv;
 use crate::formats::export::json;
@@ -24,6 +25,7 @@ use crate::store::journal::{Journal, Start};
 use crate::store::tables::{self, Columns};
 use crate::study::document::Preamble;
 use crate::study::summary::Summary;
+use crate::study::verdict::Status;
 use crate::words::{listed, suggestion};
 
 /// The result of a run. One that is kept in a folder reads its trials from there.
@@ -59,10 +61,11 @@ impl Run {
         all.iter_mut().zip(counts).for_each(|(trials, &count)| trials.count = count);
         let (summary, written) = rayon::join(
             || Summary::of(&sweep, &all, options.calibration.as_ref()),
-            || folder.iter().try_for_each(|folder| tables::write_trials(folder, &all)),
+            || folder.iter().try_for_each(|folder| tables::write_trials(folder, &sweep, &all)),
         );
         let (summary, exhibit) = (written.and(summary)?, OnceLock::new());
         let mut run = Self { summary, sweep, ledger, options, folder, stored: None, exhibit };
+        run.summary.preamble.warnings.append(&mut run.options.warnings);
         for export in run.options.exports.clone() {
             if export != Export::Parquet && export.file(run.exhibit()?).is_none() {
                 let warning = format!("this run has nothing for --export {}", export.name());
@@ -114,11 +117,29 @@ impl Run {
         Ok(self.exhibit()?.and_then(|exhibit| exhibit.map.as_ref()))
     }
 
+    /// The calibration that it was judged by, with any measured parts in it.
+    pub fn calibration(&self) -> Option<&Calibration> {
+        self.options.calibration.as_ref()
+    }
+
+    /// The flags that add the next part of a single cut, if one would gain something.
+    pub(crate) fn next_part_flags(&self) -> Option<String> {
+        let (config, [case]) = (&self.sweep.config, &self.summary.cases[..]) else { return None };
+        let readings = measured_flags(config);
+        match case.next_trial.as_ref().filter(|next| next.parts > 0 || !case.verdict.is_met()) {
+            Some(next) => {
+                next.feed_mm().map(|(key, feed_mm)| format!(" --set {key}={feed_mm}{readings}"))
+            }
+            None => (case.verdict.status == Some(Status::Unproven) && case.output("Ra").is_some())
+                .then_some(readings),
+        }
+    }
+
     /// Whether every case ran, and its trials show that every limit is met.
-    pub(crate) fn meets_limits(&self) -> bool {
+    pub(crate) fn is_shown_to_pass(&self) -> bool {
         let (cases, all) = (&self.summary.cases, self.trials());
         let meets = |trials: &Trials| {
-            cases[trials.index].meets_limits(trials.case.batch.assurance.coverage)
+            cases[trials.index].is_shown_to_pass(trials.case.batch.assurance.coverage)
         };
         cases.len() == all.len() && all.iter().all(meets)
     }
@@ -154,7 +175,7 @@ impl Run {
         }
         #[cfg(feature = "parquet")]
         if self.options.exports.contains(&Export::Parquet) {
-            crate::store::parquet::write_trials(folder, &self.trials())?;
+            crate::store::parquet::write_trials(folder, &self.sweep, &self.trials())?;
         }
         complete(self, folder, no_report)
     }
@@ -197,7 +218,7 @@ impl Answer for Run {
         if let Some(calibration) = &self.options.calibration {
             folder.write(CALIBRATION, calibration.to_json()?)?;
         }
-        tables::write_trials(&folder, &all)?;
+        tables::write_trials(&folder, &self.sweep, &all)?;
         self.conclude(&folder, destination.no_report)
     }
 }
@@ -235,10 +256,21 @@ impl Content for Run {
     fn full_page(&self) -> Result<Page> {
         let (mut page, exhibit) = (self.page(), self.exhibit()?.cloned());
         match self.sweep.config.sweep.is_empty() {
-            true => {
-                batch::add_sections(&mut page, self.trials()[0], &self.summary.cases[0], exhibit)?
-            }
-            false => sweep::add_sections(&mut page, &self.sweep, &self.summary, exhibit),
+            true => batch::add_sections(
+                &mut page,
+                &self.sweep.config,
+                self.trials()[0],
+                &self.summary.cases[0],
+                exhibit,
+                self.calibration(),
+            )?,
+            false => sweep::add_sections(
+                &mut page,
+                &self.sweep,
+                &self.summary,
+                exhibit,
+                self.calibration(),
+            ),
         }
         Ok(page)
     }

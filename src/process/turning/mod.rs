@@ -44,6 +44,7 @@ pub(super) static TURNING: Process = Process {
     prepare: |inputs| Turning::prepare(Operation::Turning, inputs),
     templates: templates![
         "shaft",
+        "drawing",
         "minimal",
         "inches",
         "slender",

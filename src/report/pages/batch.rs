@@ -1,17 +1,20 @@
 //! The report on one batch.
 
-use super::scatter;
+use super::{cut, real_lathe, scatter, verdict};
 use crate::batch::case::Case;
 use crate::batch::ledger::Trials;
+use crate::calibration::Calibration;
 use crate::config::Config;
 use crate::error::Result;
 use crate::metrology::Parameter;
 use crate::process::{Exhibit, Output};
-use crate::report::{Page, Section, Table, Tone};
+use crate::report::{Page, Section, Table};
 use crate::stats::bounds::Assurance;
-use crate::stats::sample::{Exceedance, Statistics};
-use crate::study::summary::{CaseSummary, MeasuredPart, Summary};
-use crate::words::{counted, figure, interval, percent, plain, with_unit};
+use crate::stats::sample::Statistics;
+use crate::study::next_trial::feed_slot;
+use crate::study::summary::{CaseSummary, Summary};
+use crate::study::verdict::{Basis, Expected, ReasonCode};
+use crate::words::{banded, counted, figure, interval, percent, plain, with_digits, with_unit};
 
 /// The outputs worth a line in the terminal: the main ones, and any that the user asked for.
 pub(super) fn main_outputs<'a>(
@@ -29,10 +32,6 @@ pub(super) fn main_outputs<'a>(
     main.filter_map(|output| Some((output, summary.output(output.name)?)))
 }
 
-pub(super) fn quantity(value: impl Into<Option<f64>>, unit: &str) -> String {
-    format!("{} {unit}", figure(value)).trim_end().to_owned()
-}
-
 /// The answer and its table. [`add_sections`] adds the rest.
 pub(crate) fn page(config: &Config, case: &Case, summary: &Summary) -> Page {
     let (result, assurance) = (&summary.cases[0], case.batch.assurance);
@@ -43,198 +42,137 @@ pub(crate) fn page(config: &Config, case: &Case, summary: &Summary) -> Page {
         case.batch.seed
     );
     let mut page = Page::about(config, subtitle, &summary.preamble);
-    if result.chatter_share > 0.0 {
+    (page.tone, page.cut) = (verdict::tone(&result.verdict), cut::in_short(config, case));
+    page.answer.extend(verdict::headline(case, &result.verdict));
+    let limited = result.limits.keys().filter_map(|name| result.outputs.get_key_value(name));
+    page.answer.extend(
+        limited
+            .chain(&result.outputs)
+            .take(1)
+            .map(|(name, statistics)| verdict::simulated(case, name, statistics)),
+    );
+    page.answer
+        .extend(result.real_lathe.as_ref().and_then(|real| verdict::on_a_real_lathe(case, real)));
+    page.answer.extend(verdict::reasons(&result.verdict));
+    if result.chatter_share > 0.0 && !result.verdict.has(ReasonCode::Chatter) {
         page.answer
             .push(format!("The cut chatters in {} of trials.", percent(result.chatter_share)));
-        page.tone = if result.chatter_share > 1.0 - assurance.coverage {
-            Tone::Bad
-        } else {
-            Tone::Doubtful
-        };
     }
-    for (name, limit) in &result.limits {
-        let judge = if result.measured.contains_key(name) { measured_verdict } else { verdict };
-        let (tone, sentence) = judge(name, &result.outputs[name].unit, limit, assurance);
-        page.tone = page.tone.max(tone);
-        page.answer.push(sentence);
-    }
-    let share = percent(assurance.coverage);
-    if let Some((name, part)) = result.measured.first() {
-        page.answer.push(format!(
-            "Expect to measure {name} of {} µm, and {} µm on {share} of parts.",
-            figure(part.median),
-            interval(part.band)
-        ));
-    } else if let Some((name, headline)) = result.outputs.first() {
-        page.answer.push(band_in_words(name, headline, assurance, case.is_random()));
-    }
-
-    if summary.calibrated {
-        let row = |(name, part): (&String, &MeasuredPart)| {
-            let simulated = result.output(name).and_then(|statistics| statistics.mean);
-            vec![
-                format!("{name}, µm"),
-                figure(simulated),
-                figure(part.median),
-                interval(part.band),
-                figure(part.upper),
-            ]
-        };
-        let header = [
-            "",
-            "simulated",
-            "measured median",
-            &format!("{share} of parts"),
-            &format!("{share} under"),
-        ];
-        page.tables.push(Table::new(header, result.measured.iter().map(row)));
-        return page;
-    }
-    let row = |(output, statistics): (&Output, &Statistics)| {
-        let Statistics { mean, sd, wilks, wilks_upper, .. } = *statistics;
-        let mut row = vec![
-            with_unit(output.name, output.unit),
-            figure(mean),
-            figure(sd),
-            interval(wilks),
-            figure(wilks_upper),
-        ];
-        row.extend(result.limit(output.name).into_iter().flat_map(|limit| {
-            [plain(limit.upper), limit.exceed_probability.map_or("–".into(), percent)]
-        }));
-        row.resize(if result.limits.is_empty() { 5 } else { 7 }, String::new());
-        row
-    };
-    let header = [
-        "".into(),
-        "mean".into(),
-        "SD".into(),
-        format!("{share} of parts"),
-        format!("{share} under"),
-        "limit".into(),
-        "over it".into(),
-    ];
-    page.tables.push(Table::new(
-        header.into_iter().take(if result.limits.is_empty() { 5 } else { 7 }),
-        main_outputs(case, result).map(row),
-    ));
+    page.answer.extend(next_trial(config, case, result));
+    page.tables.extend(real_table(result, assurance));
+    page.tables.push(simulated_table(case, result));
     page
 }
 
-fn measured_verdict(
-    name: &str,
-    unit: &str,
-    limit: &Exceedance,
-    assurance: Assurance,
-) -> (Tone, String) {
-    let (tone, verb) = if limit.is_met(assurance.coverage) {
-        (Tone::Good, "meets")
-    } else {
-        (Tone::Bad, "cannot be relied on to meet")
+fn next_trial(config: &Config, case: &Case, result: &CaseSummary) -> Option<String> {
+    let Some(next) = &result.next_trial else {
+        let is_stuck = result.verdict.has(ReasonCode::OverLimit) && feed_slot(config).is_some();
+        return is_stuck.then(|| match result.measured.is_empty() {
+            true => "`profilogram optimize` finds a feed to try.".to_owned(),
+            false => {
+                "A finer feed alone is unlikely to mend it; try another insert or speed.".to_owned()
+            }
+        });
     };
-    let chance = limit
-        .exceed_probability
-        .map(|over| if over < 1e-3 { "under 0.1 %".to_owned() } else { percent(over.min(0.999)) })
-        .unwrap_or_default();
-    (
-        tone,
-        format!(
-            "The cut {verb} the limit of {name} {} {unit}: the chance that a measured part is over it is {chance}.",
-            plain(limit.upper)
-        ),
+    let ((key, feed_mm), feed) = (next.feed_mm()?, cut::values_in_words(config, &next.inputs));
+    let proof = match next.parts {
+        0 => "The measured parts prove it already".to_owned(),
+        parts => format!("About {} there would prove it", counted(parts.into(), "part")),
+    };
+    match case.inputs().number(config.slot(key)?)? {
+        present_mm if present_mm == feed_mm => None,
+        present_mm if present_mm < feed_mm => {
+            Some(format!("A faster cut is worth a trial: {feed}. {proof}."))
+        }
+        _ if result.verdict.is_met() => None,
+        _ => Some(format!("Next, try {feed}. {proof}.")),
+    }
+}
+
+/// The outputs that were measured or have a limit, if that is more than the answer's one.
+fn real_table(result: &CaseSummary, assurance: Assurance) -> Option<Table> {
+    let outputs = result.real_lathe.as_ref()?.outputs.iter();
+    let shown = outputs.filter(|(name, expected)| {
+        result.limit(name).is_some() || expected.basis == Basis::Measured
+    });
+    let row = |(name, expected): (&String, &Expected)| {
+        let [median, band] = banded(expected.median, expected.band);
+        let limit = result.limit(name).map(|limit| plain(limit.upper)).unwrap_or_default();
+        let basis =
+            if expected.basis == Basis::Measured { "measured parts" } else { "published set-ups" };
+        vec![with_unit(name, "µm"), median, band, limit, basis.to_owned()]
+    };
+    let header = [
+        "Real parts",
+        "median",
+        &format!("{} of parts", percent(assurance.coverage)),
+        "limit",
+        "going by",
+    ];
+    Some(Table::new(header, shown.map(row))).filter(|table| table.rows.len() > 1)
+}
+
+/// Columns that would be empty, as bands are without scatter, are left out.
+fn simulated_table(case: &Case, result: &CaseSummary) -> Table {
+    let row = |(output, statistics): (&Output, &Statistics)| {
+        let band = verdict::spread(statistics);
+        let [mean, range] = match statistics.mean.zip(band) {
+            Some((mean, band)) => banded(mean, band),
+            None => [figure(statistics.mean), String::new()],
+        };
+        let limit = result.limit(output.name);
+        // Under a calibration the share over the limit is that of real parts.
+        let over = limit
+            .filter(|_| !result.measured.contains_key(output.name))
+            .and_then(|limit| limit.exceed_probability);
+        vec![
+            with_unit(output.name, output.unit),
+            mean,
+            statistics
+                .sd
+                .filter(|_| statistics.min < statistics.max)
+                .map(|sd| with_digits(sd, 2))
+                .unwrap_or_default(),
+            range,
+            limit.map(|limit| plain(limit.upper)).unwrap_or_default(),
+            over.map(percent).unwrap_or_default(),
+        ]
+    };
+    let share = format!("{} of parts", percent(case.batch.assurance.coverage));
+    Table::new(
+        ["Simulated", "mean", "SD", &share, "limit", "over it"],
+        main_outputs(case, result).map(row),
     )
-}
-
-fn verdict(name: &str, unit: &str, limit: &Exceedance, assurance: Assurance) -> (Tone, String) {
-    let (subject, allowed) =
-        (format!("the limit of {name} {} {unit}", plain(limit.upper)), 1.0 - assurance.coverage);
-    let (subject, sure) = (subject.trim_end(), percent(assurance.confidence));
-    let Some(share) = limit.exceed_probability.map(percent) else {
-        return (Tone::Doubtful, format!("No trial gave a value to hold against {subject}."));
-    };
-    match limit.exceed_interval {
-        None => (Tone::Doubtful, format!("{share} of trials are over {subject}.")),
-        Some([_, high]) if high <= allowed => (
-            Tone::Good,
-            format!(
-                "As simulated, the cut meets {subject}: at most {} of parts are over it, at {sure} confidence.",
-                percent(high)
-            ),
-        ),
-        Some([low, high]) if low > allowed => (
-            Tone::Bad,
-            format!(
-                "As simulated, the cut fails {subject}: {share} of parts are over it ({} to {}).",
-                percent(low),
-                percent(high)
-            ),
-        ),
-        Some([_, high]) if limit.undefined_trials > 0 => (
-            Tone::Doubtful,
-            format!(
-                "The cut is not shown to meet {subject}: {} gave no {name}, so up to {} of parts may be over it.",
-                counted(limit.undefined_trials, "trial"),
-                percent(high)
-            ),
-        ),
-        Some([_, high]) => (
-            Tone::Doubtful,
-            format!(
-                "Too few trials to say whether the cut meets {subject}: {share} are over it, and up to {} of parts may be.",
-                percent(high)
-            ),
-        ),
-    }
-}
-
-fn band_in_words(
-    name: &str,
-    statistics: &Statistics,
-    assurance: Assurance,
-    is_random: bool,
-) -> String {
-    let (mean, unit) = (quantity(statistics.mean, &statistics.unit), &statistics.unit);
-    match statistics.wilks {
-        _ if statistics.count == 0 => format!("No trial gave {name} a value."),
-        _ if !is_random => format!(
-            "Expect {name} of {mean}. Nothing in the config is random, so every trial gives the same."
-        ),
-        None => format!(
-            "Expect {name} of {mean} on average; the trials gave {} {unit}.",
-            interval(statistics.min.zip(statistics.max).map(Into::into))
-        ),
-        Some(band) => format!(
-            "Expect {name} of {mean} on average, and {} {unit} on {} of parts.",
-            interval(band),
-            percent(assurance.coverage)
-        ),
-    }
+    .without_empty_columns()
 }
 
 pub(crate) fn add_sections(
     page: &mut Page,
+    config: &Config,
     trials: Trials,
     result: &CaseSummary,
     exhibit: Option<Exhibit>,
+    calibration: Option<&Calibration>,
 ) -> Result<()> {
     let case = trials.case;
+    let real = real_lathe::figures(config, case, result, calibration);
+    page.sections.extend((!real.is_empty()).then(|| Section::new("Real parts").figures(real)));
     if let (Some(exhibit), Some(number)) = (exhibit, result.median_trial) {
         let words = format!("Trial {number}, whose {} is the median.", case.outputs()[0].name);
-        page.sections.push(Section::new("A typical part").say(words).figures(exhibit.figures));
+        page.sections
+            .push(Section::new("A typical simulated part").say(words).figures(exhibit.figures));
     }
     if case.is_random() {
-        let heading = if result.measured.is_empty() {
-            "Scatter"
-        } else {
-            "Simulated scatter, before calibration"
-        };
-        page.sections.push(Section::new(heading).figures(scatter::figures(trials, result)?));
+        page.sections
+            .push(Section::new("Simulated scatter").figures(scatter::figures(trials, result)?));
     }
     page.sections.push(
         Section::new("The cut at its nominal values").table(Table::of_pairs(case.model.facts())),
     );
-    page.sections.push(bounds(case, result));
-    page.sections.extend(classical(result));
+    if case.is_random() {
+        page.sections.push(bounds(case, result));
+        page.sections.extend(classical(result));
+    }
     Ok(())
 }
 
@@ -297,5 +235,10 @@ fn classical(result: &CaseSummary) -> Option<Section> {
     );
     let table =
         Table::new(["Estimate", "true in"], rows.map(|(claim, share)| vec![claim, percent(share)]));
-    Some(Section::new("The classical estimates").say(words).table(table))
+    Some(
+        Section::new("Comparison with the literature: the classical estimates")
+            .say(words)
+            .table(table)
+            .folded(),
+    )
 }

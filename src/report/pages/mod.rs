@@ -2,13 +2,16 @@
 
 pub(crate) mod batch;
 pub(crate) mod calibration;
+mod cut;
 pub(crate) mod measure;
 pub(crate) mod optimize;
+mod real_lathe;
 mod scatter;
 pub(crate) mod sensitivity;
 pub(crate) mod stability;
 pub(crate) mod sweep;
 mod sweep_plots;
+mod verdict;
 
 use super::Page;
 use crate::config::Config;
@@ -22,7 +25,9 @@ impl Page {
             subtitle,
             warnings: preamble.warnings.clone(),
             notes: preamble.notes.clone(),
-            config: Some(config.to_toml()),
+            fields: config.report(),
+            settings: cut::in_full(config),
+            units: config.units(),
             ..Self::default()
         }
     }
@@ -35,12 +40,4 @@ fn value_in_words(value: &serde_json::Value) -> String {
         .map(crate::words::plain)
         .or(value.as_str().map(str::to_owned))
         .unwrap_or("–".to_owned())
-}
-
-/// "a = 1 and b = 2".
-fn settings_in_words(inputs: &serde_json::Map<String, serde_json::Value>) -> String {
-    crate::words::listed(
-        inputs.iter().map(|(key, value)| format!("{key} = {}", value_in_words(value))),
-        "and",
-    )
 }

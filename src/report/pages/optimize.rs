@@ -1,15 +1,17 @@
 //! The report on the fastest cut.
 
-use super::batch::quantity;
-use super::{settings_in_words, value_in_words};
+use super::{cut, value_in_words, verdict};
+use crate::batch::case::Case;
 use crate::batch::sweep::Sweep;
+use crate::calibration::Calibration;
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Ink, Shape};
 use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
 use crate::study::optimize::{Candidate, Optimum};
 use crate::study::summary::Summary;
-use crate::words::{counted, figure, listed, percent, with_unit};
+use crate::study::verdict::Status;
+use crate::words::{chance, listed, with_digits, with_unit};
 
 /// Every cut of the result, with the word for its place in it.
 fn cuts(result: &Optimum) -> impl Iterator<Item = (&'static str, &Candidate)> {
@@ -21,62 +23,70 @@ fn cuts(result: &Optimum) -> impl Iterator<Item = (&'static str, &Candidate)> {
     };
     let ranked =
         result.candidates.iter().enumerate().map(move |(rank, cut)| (role((rank, cut)), cut));
-    ranked.chain(result.configured.iter().map(|cut| ("configured", cut)))
+    let next = result.next_trial.iter().map(|cut| ("next trial", cut));
+    ranked.chain(next).chain(result.configured.iter().map(|cut| ("configured", cut)))
 }
 
-/// `around` is a sweep through the answer, along the range that matters most.
-pub(crate) fn page(config: &Config, result: &Optimum, around: Option<(&Sweep, &Summary)>) -> Page {
+/// The answer and its table. [`add_sections`] adds the rest.
+pub(crate) fn page(config: &Config, result: &Optimum) -> Page {
     let mut page =
         Page::about(config, format!("optimize · {}", config.process.name), &result.preamble);
-    let time = |cut: &Candidate| quantity(cut.machining_time, cut.machining_time_unit);
-    if let Some(best) = &result.best {
-        page.tone = Tone::Good;
-        page.answer.push(format!(
-            "The fastest cut that passes has {}. It takes {}.",
-            settings_in_words(&best.inputs),
-            time(best)
-        ));
-        page.answer.push(match best.trials {
-            _ if result.calibrated => format!(
-                "A measured part passes with a probability of {}; {} was asked for.",
-                percent(best.pass_probability),
-                percent(result.probability)
-            ),
-            1 => "Nothing in the config is random, so every simulated part is the same.".to_owned(),
-            trials => format!(
-                "On {}, {} of parts pass, and at least {} can be relied on; {} were asked for.",
-                counted(trials, "fresh trial"),
-                percent(best.pass_probability),
-                percent(best.pass_interval[0]),
-                percent(result.probability)
-            ),
-        });
-        if let Some(configured) = result
-            .configured
-            .as_ref()
-            .filter(|cut| cut.machining_time_unit == best.machining_time_unit)
-        {
-            page.answer.push(format!(
-                "The configured cut takes {}, and {}.",
-                time(configured),
-                if configured.passes { "passes" } else { "does not pass" }
-            ));
-        }
+    let words = |cut: &Candidate| {
+        let time = with_digits(cut.machining_time, 3);
+        format!(
+            "{}, which takes {time} {}",
+            cut::values_in_words(config, &cut.inputs),
+            cut.machining_time_unit
+        )
+    };
+    let best = result.best.as_ref();
+    if let Some((best, case)) =
+        best.and_then(|best| Some((best, Case::prepare_with_pilot(&best.config, 0).ok()?)))
+    {
+        let (judged, real) = (&best.judgement.verdict, best.judgement.real_lathe.as_ref());
+        (page.tone, page.cut) = (verdict::tone(judged), cut::in_short(&best.config, &case));
+        let lead = match (judged.is_met(), result.calibrated) {
+            (true, _) => "The fastest proven cut",
+            (_, true) => "The next trial",
+            (_, false) => "A first trial",
+        };
+        page.answer.push(format!("{lead}: {}.", words(best)));
+        page.answer.extend(verdict::headline(&case, judged));
+        page.answer.extend(
+            best.outputs
+                .first()
+                .map(|(name, statistics)| verdict::simulated(&case, name, statistics)),
+        );
+        page.answer.extend(real.and_then(|real| verdict::on_a_real_lathe(&case, real)));
+        page.answer.extend(verdict::reasons(judged));
     } else {
         page.tone = Tone::Bad;
         let reason = result.reason.as_deref().unwrap_or_default();
         page.answer.push(format!("N{}.", reason.strip_prefix('n').unwrap_or(reason)));
-        page.answer.extend(
-            result.nearest.iter().map(|cut| format!("It has {}.", settings_in_words(&cut.inputs))),
-        );
+        page.answer.extend(result.nearest.iter().map(|cut| format!("It has {}.", words(cut))));
     }
-    let Some(first) = result.candidates.first() else { return page };
-    page.tables.push(table(result, first));
+    if let Some(next) =
+        result.next_trial.as_ref().filter(|next| best.is_none_or(|best| best.inputs != next.inputs))
+    {
+        page.answer.push(format!("A few parts more would probably prove {}.", words(next)));
+    }
+    page.tables.extend(result.candidates.first().map(|first| table(config, result, first)));
+    page
+}
+
+/// `around` is a sweep through the answer, along the range that matters most.
+pub(crate) fn add_sections(
+    page: &mut Page,
+    result: &Optimum,
+    around: Option<&(Sweep, Summary)>,
+    calibration: Option<&Calibration>,
+) {
+    let Some(first) = result.candidates.first() else { return };
     if cuts(result).count() > 1 {
         page.sections.push(Section::new("The candidates").figures([times(result, first)]));
     }
     if let Some((sweep, summary)) = around {
-        let mut figures = super::sweep_plots::figures(sweep, summary);
+        let mut figures = super::sweep_plots::figures(sweep, summary, calibration);
         let x = first
             .inputs
             .get(&sweep.config.sweep[0].slot.to_string())
@@ -90,20 +100,18 @@ pub(crate) fn page(config: &Config, result: &Optimum, around: Option<(&Sweep, &S
                 if first.passes { "best" } else { "nearest" },
             );
         }
-        let facts = crate::batch::case::Case::prepare_with_pilot(&first.config, 0)
-            .map(|case| case.model.facts());
+        let facts = Case::prepare_with_pilot(&first.config, 0).map(|case| case.model.facts());
         page.sections.push(
             Section::new("Around the answer")
                 .table(Table::of_pairs(facts.unwrap_or_default()))
                 .figures(figures),
         );
     }
-    page
 }
 
-fn table(result: &Optimum, first: &Candidate) -> Table {
-    let mut header: Vec<String> =
-        [String::new()].into_iter().chain(first.inputs.keys().cloned()).collect();
+fn table(config: &Config, result: &Optimum, first: &Candidate) -> Table {
+    let mut header = vec![String::new()];
+    header.extend(first.inputs.keys().map(|key| cut::title(config, key)));
     header.push(with_unit("time", first.machining_time_unit));
     header.extend(
         first
@@ -111,23 +119,30 @@ fn table(result: &Optimum, first: &Candidate) -> Table {
             .iter()
             .map(|(name, statistics)| with_unit(&format!("simulated {name}"), &statistics.unit)),
     );
-    header.extend(["passing", "spoilt by"].map(String::from));
+    header.extend(["chance of passing", "verdict"].map(String::from));
     let row = |(role, cut): (&str, &Candidate)| {
-        let mut row: Vec<String> =
-            [role.to_owned()].into_iter().chain(cut.inputs.values().map(value_in_words)).collect();
-        row.push(if cut.machining_time_unit == first.machining_time_unit {
-            figure(cut.machining_time)
-        } else {
-            "–".to_owned()
-        });
-        row.extend(cut.outputs.values().map(|statistics| figure(statistics.mean)));
+        let is_alike = cut.machining_time_unit == first.machining_time_unit;
+        let passing = cut.judgement.real_lathe.as_ref().and_then(|real| real.pass_probability);
+        let mut row = vec![role_in_words(role).to_owned()];
+        row.extend(cut.inputs.values().map(value_in_words));
+        row.push(with_digits(if is_alike { cut.machining_time } else { f64::NAN }, 3));
+        row.extend(
+            cut.outputs
+                .values()
+                .map(|statistics| with_digits(statistics.mean.unwrap_or(f64::NAN), 3)),
+        );
         row.extend([
-            percent(cut.pass_probability),
-            listed(cut.causes().map(|(cause, _)| cause.replace(" over its limit", "")), "and"),
+            passing.map(chance).unwrap_or_default(),
+            verdict::status(&cut.judgement.verdict),
         ]);
         row
     };
-    Table::new(header, cuts(result).map(row))
+    Table::new(header, cuts(result).map(row)).without_empty_columns()
+}
+
+/// A cut that passes in the search need not be met, so people are not told that it passes.
+fn role_in_words(role: &str) -> &str {
+    if ["passes", "fails"].contains(&role) { "other" } else { role }
 }
 
 fn times(result: &Optimum, first: &Candidate) -> Figure {
@@ -138,30 +153,49 @@ fn times(result: &Optimum, first: &Candidate) -> Figure {
     shown.reverse();
     let name = |(role, cut): &(&str, &Candidate)| {
         format!(
-            "{role}: {}",
-            cut.inputs.values().map(value_in_words).collect::<Vec<_>>().join(", ")
+            "{}: {}",
+            role_in_words(role),
+            cut.inputs
+                .iter()
+                .map(|(key, value)| super::cut::value_with_unit(&cut.config, key, value))
+                .collect::<Vec<_>>()
+                .join(", ")
         )
     };
     let mut chart = Chart::new(
         with_unit("Machining time", first.machining_time_unit),
         Axis::default().of_categories(shown.iter().map(name).collect()),
     );
-    for (passes, ink, label) in [(true, Ink::Main, "passes"), (false, Ink::Faint, "does not pass")]
+    for (status, ink) in
+        [(Status::Met, Ink::Main), (Status::Unproven, Ink::Second), (Status::NotMet, Ink::Faint)]
     {
-        let rows = shown.iter().enumerate().filter(|(_, (_, cut))| cut.passes == passes);
+        let rows = shown
+            .iter()
+            .enumerate()
+            .filter(|(_, (_, cut))| cut.judgement.verdict.status == Some(status));
         let bars: Vec<_> = rows
             .map(|(row, (_, cut))| {
                 [(0.0, row as f64 - 0.3), (cut.machining_time, row as f64 + 0.3)]
             })
             .collect();
         if !bars.is_empty() {
-            chart.add(Shape::Bars(bars), ink, label);
+            chart.add(Shape::Bars(bars), ink, status.title());
         }
     }
     chart.figure(
         "times",
         "Machining time",
-        format!("Each is named by its {}.", listed(first.inputs.keys(), "and")),
+        format!(
+            "Each is named by its {}.",
+            listed(
+                first.inputs.keys().map(|key| first
+                    .config
+                    .slot(key)
+                    .map_or(key.clone(), cut::label)
+                    .to_lowercase()),
+                "and"
+            )
+        ),
     )
 }
 
@@ -176,6 +210,7 @@ pub(crate) fn table_csv(config: &Config, result: &Optimum) -> String {
         "pass_high",
         "chatter_share",
         "trials",
+        "verdict",
     ];
     let header =
         ["role".to_owned()].into_iter().chain(keys).chain(rest.map(String::from)).collect();
@@ -198,6 +233,7 @@ pub(crate) fn table_csv(config: &Config, result: &Optimum) -> String {
             .chain(cut.inputs.values().map(value_in_words))
             .chain(time)
             .chain(shares)
+            .chain([verdict::status_code(&cut.judgement.verdict)])
             .collect()
     };
     csv([header].into_iter().chain(cuts(result).map(row)))

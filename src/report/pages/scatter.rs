@@ -7,7 +7,7 @@ use crate::figure::{Axis, Chart, Figure, Frame, Ink, Shape, histogram};
 use crate::process::Output;
 use crate::stats::bounds::student_t;
 use crate::study::summary::CaseSummary;
-use crate::words::{percent, plain, with_unit};
+use crate::words::{percent, with_unit};
 
 /// The outputs that get plots: the headline, Rmax and the limited ones; or all, if there are few.
 pub(super) fn plotted(case: &Case) -> impl Iterator<Item = (usize, &Output)> {
@@ -35,31 +35,22 @@ fn histogram_figure(
     batch: Batch,
 ) -> Option<Figure> {
     let statistics = result.output(output.name)?;
-    let (mean, min, max) = (statistics.mean?, statistics.min?, statistics.max?);
+    let mean = statistics.mean?;
     let mut chart = Chart::new(with_unit(output.name, output.unit), "Trials, %")
         .framed(Frame::Half)
         .with(histogram(values.iter().map(|&value| value.into())), Ink::Main, "")
         .with(Shape::Vertical(mean), Ink::Dark, "mean");
     let mut caption = String::new();
-    if let Some([low, high]) = statistics.wilks {
+    if let Some([low, high]) = super::verdict::spread(statistics) {
         chart.add(Shape::Vertical(low), Ink::Second, "Wilks");
         chart.add(Shape::Vertical(high), Ink::Second, "");
-        caption =
-            format!("Wilks's bounds take in {} of all parts. ", percent(batch.assurance.coverage));
+        caption = format!(
+            "Wilks's bounds take in {} of the simulated parts.",
+            percent(batch.assurance.coverage)
+        );
     }
-    match result.limit(output.name).map(|limit| limit.upper) {
-        // A distant limit would squeeze the bars into a line.
-        Some(limit) if (limit - mean).abs() < 4.0 * (max - min) => {
-            chart.add(Shape::Vertical(limit), Ink::Alert, "limit")
-        }
-        Some(limit) => {
-            caption += &format!(
-                "The limit of {} lies far to the {}.",
-                plain(limit),
-                if limit > mean { "right" } else { "left" }
-            )
-        }
-        None => {}
+    if let Some(limit) = result.limit(output.name) {
+        chart.add(Shape::Vertical(limit.upper), Ink::Alert, "limit");
     }
     Some(chart.figure(
         format!("histogram_{}", output.name),
@@ -69,6 +60,7 @@ fn histogram_figure(
 }
 
 fn convergence(output: &Output, values: &[f32], batch: Batch, frame: Frame) -> Option<Figure> {
+    let least = if values.iter().any(|&value| value < 0.0) { f64::NEG_INFINITY } else { 0.0 };
     let (mut line, mut band) = (Vec::new(), Vec::new());
     let (mut count, mut mean, mut squares, mut next) = (0.0, 0.0, 0.0, 5.0);
     for (index, value) in values
@@ -86,7 +78,7 @@ fn convergence(output: &Output, values: &[f32], batch: Batch, frame: Frame) -> O
             let half = student_t(count as u64, batch.assurance.confidence)
                 * (squares / (count - 1.0) / count).sqrt();
             line.push((count, mean));
-            band.push((count, mean - half, mean + half));
+            band.push((count, (mean - half).max(least), mean + half));
             next = 1.04 * count;
         }
     }

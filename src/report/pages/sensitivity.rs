@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::cut;
 use super::scatter::plotted;
 use crate::batch::case::Case;
 use crate::config::Config;
@@ -13,8 +14,9 @@ use crate::study::sensitivity::{NOISE, Sensitivity};
 use crate::words::percent;
 
 /// The factors, the most important first.
-fn ranked(indices: &IndexMap<String, Index>) -> Vec<(&String, &Index)> {
-    let mut ranked: Vec<_> = indices.iter().collect();
+fn ranked<'a>(config: &Config, indices: &'a IndexMap<String, Index>) -> Vec<(String, &'a Index)> {
+    let label = |factor: &str| config.slot(factor).map_or(factor.to_owned(), cut::label);
+    let mut ranked: Vec<_> = indices.iter().map(|(factor, index)| (label(factor), index)).collect();
     ranked.sort_by(|a, b| b.1.total.total_cmp(&a.1.total));
     ranked
 }
@@ -33,13 +35,13 @@ pub(crate) fn page(config: &Config, case: &Case, result: &Sensitivity) -> Page {
         main.extend(result.outputs.keys().take(2));
     }
     for &name in &main {
-        let (factor, index) = ranked(&result.outputs[name])[0];
+        let (factor, index) = &ranked(config, &result.outputs[name])[0];
         let cause = if factor == NOISE { "The process's own noise" } else { factor };
         page.answer.push(format!(
             "{cause} drives the scatter of {name}: without it, {:.0} % of the variance would go.",
             100.0 * index.total.min(1.0)
         ));
-        page.tables.push(table(name, &result.outputs[name]));
+        page.tables.push(table(config, name, &result.outputs[name]));
     }
     let words = format!(
         "The first-order index is the share of the variance that a factor causes alone. The total index adds what it causes together with \
@@ -49,13 +51,13 @@ pub(crate) fn page(config: &Config, case: &Case, result: &Sensitivity) -> Page {
     page.sections.push(
         Section::new("Shares of the variance")
             .say(words)
-            .figures(main.iter().map(|name| figure(name, &result.outputs[name]))),
+            .figures(main.iter().map(|name| figure(config, name, &result.outputs[name]))),
     );
     let others = result
         .outputs
         .iter()
         .filter(|(name, _)| !main.contains(name))
-        .map(|(name, indices)| table(name, indices));
+        .map(|(name, indices)| table(config, name, indices));
     page.sections.extend(
         Some(Section { tables: others.collect(), ..Section::new("Other outputs") })
             .filter(|section| !section.tables.is_empty()),
@@ -63,10 +65,10 @@ pub(crate) fn page(config: &Config, case: &Case, result: &Sensitivity) -> Page {
     page
 }
 
-fn table(output: &str, indices: &IndexMap<String, Index>) -> Table {
+fn table(config: &Config, output: &str, indices: &IndexMap<String, Index>) -> Table {
     let share = |value: f64| format!("{:.3}", (1e3 * value).round() / 1e3 + 0.0);
     let between = |[low, high]: [f64; 2]| format!("{} to {}", share(low), share(high));
-    let row = |(factor, index): (&String, &Index)| {
+    let row = |(factor, index): (String, &Index)| {
         let remark = match (index.first_distinct_from_zero, index.total_distinct_from_zero) {
             (true, true) => "",
             (false, true) => "first not distinct from 0",
@@ -74,7 +76,7 @@ fn table(output: &str, indices: &IndexMap<String, Index>) -> Table {
             (false, false) => "not distinct from 0",
         };
         vec![
-            factor.clone(),
+            factor,
             share(index.first),
             between(index.first_interval),
             share(index.total),
@@ -84,14 +86,14 @@ fn table(output: &str, indices: &IndexMap<String, Index>) -> Table {
     };
     Table::new(
         [output, "first", "interval", "total", "interval", ""],
-        ranked(indices).into_iter().map(row),
+        ranked(config, indices).into_iter().map(row),
     )
 }
 
-fn figure(output: &str, indices: &IndexMap<String, Index>) -> Figure {
-    let rows: Vec<_> = ranked(indices).into_iter().rev().collect();
+fn figure(config: &Config, output: &str, indices: &IndexMap<String, Index>) -> Figure {
+    let rows: Vec<_> = ranked(config, indices).into_iter().rev().collect();
     let names =
-        Axis::default().of_categories(rows.iter().map(|(factor, _)| (*factor).clone()).collect());
+        Axis::default().of_categories(rows.iter().map(|(factor, _)| factor.clone()).collect());
     let mut chart = Chart::new(format!("Share of the variance of {output}"), names);
     for (offset, ink, label, is_total) in
         [(0.18, Ink::Main, "total", true), (-0.18, Ink::Second, "first order", false)]
@@ -110,14 +112,16 @@ fn figure(output: &str, indices: &IndexMap<String, Index>) -> Figure {
             Shape::Bars(
                 placed
                     .clone()
-                    .map(|(y, (value, _))| [(0.0, y - 0.17), (value, y + 0.17)])
+                    .map(|(y, (value, _))| [(0.0, y - 0.17), (value.clamp(0.0, 1.0), y + 0.17)])
                     .collect(),
             ),
             ink,
             label,
         );
         chart.add(
-            Shape::Strokes(placed.map(|(y, (_, ends))| ends.map(|x| (x, y))).collect()),
+            Shape::Strokes(
+                placed.map(|(y, (_, ends))| ends.map(|x| (x.clamp(0.0, 1.0), y))).collect(),
+            ),
             Ink::Dark,
             "",
         );

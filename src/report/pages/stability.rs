@@ -3,16 +3,15 @@
 use ndarray::Array2;
 
 use super::sweep_plots::Ruler;
-use super::{settings_in_words, value_in_words};
+use super::{cut, value_in_words};
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
 use crate::study::stability::{Lobes, Spot, Stability};
+use crate::study::summary::SAFE_MARGIN;
 use crate::words::with_digits;
 
-/// A margin under this is within the usual doubt about damping and force.
-const THIN_MARGIN: f64 = 1.5;
 /// The chart's colours stop here, so that they can show what happens near 1.
 const LARGEST_SHOWN: f64 = 30.0;
 
@@ -20,28 +19,29 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
     let mut page =
         Page::about(config, format!("stability · {}", config.process.name), &result.preamble);
     let margin = result.configured.chatter_margin;
-    let (factor, at) = (with_digits(margin, 3), settings_in_words(&result.configured.inputs));
+    let (factor, at) =
+        (with_digits(margin, 3), cut::values_in_words(config, &result.configured.inputs));
     let (tone, sentence) = match margin {
         ..1.0 => (
             Tone::Bad,
             format!("The cut chatters at {at}: its margin is {factor}, and needs to be over 1."),
         ),
-        ..THIN_MARGIN => (
+        ..SAFE_MARGIN => (
             Tone::Doubtful,
             format!(
                 "The cut is barely steady at {at}: {factor} times its force would make it chatter."
             ),
         ),
-        f64::INFINITY => (Tone::Good, format!("The cut is steady at {at}, under any force.")),
+        f64::INFINITY => (Tone::Neutral, format!("The cut is steady at {at}, under any force.")),
         _ => (
-            Tone::Good,
+            Tone::Neutral,
             format!(
                 "The cut is steady at {at}: it would take {factor} times its force to chatter."
             ),
         ),
     };
     (page.tone, page.answer) = (tone, vec![sentence]);
-    if margin >= THIN_MARGIN && result.least_margin_nearby < THIN_MARGIN {
+    if margin >= SAFE_MARGIN && result.least_margin_nearby < SAFE_MARGIN {
         page.tone = Tone::Doubtful;
         page.answer.push(format!("That rests on the place of a lobe: within a tenth of this speed the margin falls to {}.", with_digits(result.least_margin_nearby, 3)));
     }
@@ -65,10 +65,8 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
     let spots = [("configured", &result.configured)]
         .into_iter()
         .chain(result.steadiest.as_ref().map(|spot| ("steadiest speed", spot)));
-    let header = [""]
-        .into_iter()
-        .chain(result.axes.iter().map(|ticks| &*ticks.key))
-        .chain(["chatter margin"]);
+    let titles = lobes.axes.iter().map(|axis| axis.slot.title());
+    let header = [String::new()].into_iter().chain(titles).chain(["chatter margin".to_owned()]);
     page.tables.push(Table::new(header, spots.map(row)));
     let words = "The margin is the factor on the cutting force at which chatter begins. Under 1 the cut chatters.";
     page.sections.push(
@@ -117,7 +115,7 @@ fn curve(lobes: &Lobes, result: &Stability) -> Figure {
         .iter()
         .zip(&result.configured_margin)
         .map(|(&x, &margin)| (x, finite(margin)));
-    Chart::new(&*result.axes[0].key, Axis::from("Chatter margin").log())
+    Chart::new(lobes.axes[0].slot.title(), Axis::from("Chatter margin").log())
         .with(Shape::Line(points.collect()), Ink::Main, "margin")
         .with(Shape::Horizontal(1.0), Ink::Dark, "limit of stability")
         .with(

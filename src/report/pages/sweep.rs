@@ -1,21 +1,19 @@
 //! The report on a sweep.
 
-use super::batch::quantity;
 use super::scatter::plotted;
-use crate::batch::sweep::Sweep;
+use super::{cut, verdict};
+use crate::batch::sweep::{Point, Sweep};
+use crate::calibration::Calibration;
 use crate::config::Setting;
 use crate::formats::export::csv::{csv, number};
+use crate::numeric::extremes;
 use crate::process::{Exhibit, Output};
-use crate::report::{Page, Section, Table, Tone};
+use crate::report::{Page, Section, Table};
 use crate::study::summary::{CaseSummary, Summary};
-use crate::words::{counted, figure, interval, listed, percent, with_unit};
+use crate::words::{banded, chance, counted, percent, with_digits, with_unit};
 
-fn describe(sweep: &Sweep, index: usize) -> String {
-    let swept = sweep.config.sweep.iter().zip(&sweep.points[index].settings);
-    listed(
-        swept.map(|(dimension, setting)| format!("{} = {}", dimension.slot, setting.label())),
-        "and",
-    )
+fn describe(sweep: &Sweep, case: &CaseSummary) -> String {
+    cut::values_in_words(&sweep.config, &case.inputs)
 }
 
 /// The answer and its table. [`add_sections`] adds the rest.
@@ -29,39 +27,49 @@ pub(crate) fn page(sweep: &Sweep, summary: &Summary) -> Page {
         first.batch.seed
     );
     let mut page = Page::about(config, subtitle, &summary.preamble);
-    let (headline, coverage) = (&first.outputs()[0], first.batch.assurance.coverage);
-
-    if !config.limits.is_empty() {
-        let passing = cases.iter().filter(|case| case.meets_limits(coverage)).count();
-        page.answer.push(format!(
-            "{passing} of {} cases are shown to meet the limits on {} of parts.",
-            cases.len(),
-            percent(coverage)
-        ));
-        page.tone = if passing == 0 { Tone::Bad } else { Tone::Neutral };
+    page.cut = cut::in_short(config, first);
+    let verdicts = || cases.iter().map(|case| &case.verdict);
+    if let Some((tone, counts)) = verdict::tally(verdicts()) {
+        let (limits, cases) = (verdict::limits(first), counted(cases.len() as u64, "case"));
+        page.tone = tone;
+        page.answer.push(format!("Against {limits}, of {cases}: {counts}."));
     }
-    let means = cases
-        .iter()
-        .enumerate()
-        .filter_map(|(index, case)| Some((index, case.band(headline.name).centre?)));
-    if let (Some(low), Some(high)) =
-        (means.clone().min_by(|a, b| a.1.total_cmp(&b.1)), means.max_by(|a, b| a.1.total_cmp(&b.1)))
-    {
-        let at = |(index, mean)| {
-            format!("{} at {}", quantity(mean, headline.unit), describe(sweep, index))
+    let Output { name, unit, .. } = first.outputs()[0];
+    let span = |value: &dyn Fn(&CaseSummary) -> Option<f64>| {
+        let values = || cases.iter().filter_map(|case| Some((value(case)?, case)));
+        let at = |(value, case)| {
+            format!("{} {unit} at {}", with_digits(value, 3), describe(sweep, case))
         };
-        page.answer.push(format!(
-            "{} {} runs from {}, to {}.",
-            if summary.calibrated { "The measured median of" } else { "Mean" },
-            headline.name,
-            at(low),
-            at(high)
-        ));
+        Some((
+            at(values().min_by(|a, b| a.0.total_cmp(&b.0))?),
+            at(values().max_by(|a, b| a.0.total_cmp(&b.0))?),
+        ))
+    };
+    if let Some((low, high)) = span(&|case| case.output(name)?.mean) {
+        page.answer.push(format!("Simulated: mean {name} runs from {low}, to {high}."));
+    }
+    let real = || cases.iter().filter_map(|case| case.real_lathe.as_ref());
+    if real().any(|real| real.outputs.contains_key(name)) {
+        let medians = real().filter_map(|real| Some(real.outputs.get(name)?.median));
+        let [low, high] = <[f64; 2]>::from(extremes(medians)).map(|um| with_digits(um, 2));
+        let place = if summary.calibrated {
+            "your machine, going by the measured parts"
+        } else {
+            "a real lathe, going by published set-ups"
+        };
+        let best = real().filter_map(|real| real.pass_probability).reduce(f64::max);
+        let best = best
+            .map(|best| format!(" The best chance of passing is {}.", chance(best)))
+            .unwrap_or_default();
+        page.answer
+            .push(format!("On {place}: the median {name} runs from {low} to {high} µm.{best}"));
     }
     let chattering = cases.iter().filter(|case| case.chatter_share > 0.0).count();
     if chattering > 0 {
         page.answer.push(format!("The cut chatters in {chattering} of {} cases.", cases.len()));
     }
+    page.answer
+        .extend(verdict::open_reasons(verdicts(), "case", |index| describe(sweep, &cases[index])));
     if cases.len() <= 30 {
         page.tables.push(cases_table(sweep, cases));
     }
@@ -69,35 +77,41 @@ pub(crate) fn page(sweep: &Sweep, summary: &Summary) -> Page {
 }
 
 fn cases_table(sweep: &Sweep, cases: &[CaseSummary]) -> Table {
-    let (first, coverage) = (sweep.first(), sweep.first().batch.assurance.coverage);
+    let (first, share) = (sweep.first(), percent(sweep.first().batch.assurance.coverage));
     let outputs: Vec<&Output> = plotted(first).map(|(_, output)| output).collect();
-    let limited = || first.limits.iter().map(|&(index, _)| first.outputs()[index].name);
+    let Output { name, unit, .. } = *outputs[0];
     let mut header: Vec<String> =
-        sweep.config.sweep.iter().map(|dimension| dimension.slot.to_string()).collect();
-    header.extend([
-        with_unit(outputs[0].name, outputs[0].unit),
-        format!("{} of parts", percent(coverage)),
-    ]);
-    header.extend(outputs[1..].iter().map(|output| with_unit(output.name, output.unit)));
-    header.extend(limited().map(|name| format!("{name} over limit")).chain([String::new()]));
-    let row = |(point, case): (&crate::batch::sweep::Point, &CaseSummary)| {
-        let mean = |output: &&Output| figure(case.band(output.name).centre);
+        sweep.config.sweep.iter().map(|swept| swept.slot.title()).collect();
+    header.extend(
+        outputs.iter().map(|output| with_unit(&format!("simulated {}", output.name), output.unit)),
+    );
+    header.extend(
+        [format!("real {name}"), format!("{share} of real parts")]
+            .map(|words| with_unit(&words, unit)),
+    );
+    header.extend(["chance of passing", "verdict"].map(String::from));
+    let row = |(point, case): (&Point, &CaseSummary)| {
+        let mean = |output: &&Output| {
+            with_digits(case.output(output.name).and_then(|s| s.mean).unwrap_or(f64::NAN), 3)
+        };
+        let real = case.real_lathe.as_ref();
+        let expected = real.and_then(|real| real.outputs.get(name));
         let mut row: Vec<String> = point.settings.iter().map(Setting::label).collect();
-        row.extend([mean(&outputs[0]), interval(case.band(outputs[0].name).range)]);
-        row.extend(outputs[1..].iter().map(mean));
-        row.extend(limited().map(|name| {
-            case.limit(name).and_then(|limit| limit.exceed_probability).map_or("–".into(), percent)
-        }));
+        row.extend(outputs.iter().map(mean));
+        row.extend(
+            expected.map(|expected| banded(expected.median, expected.band)).unwrap_or_default(),
+        );
+        row.push(real.and_then(|real| real.pass_probability).map(chance).unwrap_or_default());
         row.push(match &case.error {
             Some(error) => format!("failed: {error}"),
-            None if case.chatter_share > 0.0 => format!("{} chatter", percent(case.chatter_share)),
-            None if !case.limits.is_empty() && case.meets_limits(coverage) => "passes".to_owned(),
-            None if !case.limits.is_empty() => "does not pass".to_owned(),
-            None => String::new(),
+            None if case.verdict.status.is_none() && case.chatter_share > 0.0 => {
+                format!("{} chatter", percent(case.chatter_share))
+            }
+            None => verdict::status(&case.verdict),
         });
         row
     };
-    Table::new(header, sweep.points.iter().zip(cases).map(row))
+    Table::new(header, sweep.points.iter().zip(cases).map(row)).without_empty_columns()
 }
 
 /// One row for each case, with every output's mean, SD and Wilks bounds.
@@ -132,7 +146,7 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
     header.extend(measured.iter().flat_map(|name| {
         ["median", "low", "high", "upper"].map(|part| format!("{name}_um_measured_{part}"))
     }));
-    header.push("error".to_owned());
+    header.extend(["error", "verdict", "pass_probability"].map(String::from));
     let rows = sweep.points.iter().zip(&summary.cases).enumerate().map(|(index, (point, case))| {
         let mut row: Vec<String> =
             std::iter::once(index.to_string())
@@ -169,7 +183,11 @@ pub(crate) fn cases_csv(sweep: &Sweep, summary: &Summary) -> String {
             });
             row.extend(part.map(number));
         }
-        row.push(case.error.clone().unwrap_or_default());
+        row.extend([
+            case.error.clone().unwrap_or_default(),
+            verdict::status_code(&case.verdict),
+            number(case.real_lathe.as_ref().and_then(|real| real.pass_probability)),
+        ]);
         row
     });
     csv(std::iter::once(header).chain(rows))
@@ -180,17 +198,21 @@ pub(crate) fn add_sections(
     sweep: &Sweep,
     summary: &Summary,
     exhibit: Option<Exhibit>,
+    calibration: Option<&Calibration>,
 ) {
     let words =
         "All cases use the same random numbers, so the differences between them are not noise.";
-    page.sections.push(
-        Section::new("The sweep").say(words).figures(super::sweep_plots::figures(sweep, summary)),
-    );
+    page.sections.push(Section::new("The sweep").say(words).figures(super::sweep_plots::figures(
+        sweep,
+        summary,
+        calibration,
+    )));
     if page.tables.is_empty() {
         page.sections.push(Section::new("All cases").table(cases_table(sweep, &summary.cases)));
     }
     if let (Some(exhibit), Some((index, case))) = (exhibit, sweep.cases().next()) {
-        let section = Section::new("The first case").say(format!("At {}.", describe(sweep, index)));
+        let section = Section::new("The first case")
+            .say(format!("At {}.", describe(sweep, &summary.cases[index])));
         page.sections.push(
             section
                 .table(Table::of_pairs(case.model.facts()))

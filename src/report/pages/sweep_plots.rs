@@ -2,8 +2,11 @@
 
 use ndarray::Array2;
 
+use super::cut::setting_in_words;
+use super::real_lathe::measured_points;
 use super::scatter::plotted;
 use crate::batch::sweep::Sweep;
+use crate::calibration::Calibration;
 use crate::config::{Dimension, Setting};
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::numeric::{extremes, mean};
@@ -66,8 +69,12 @@ impl Ruler {
     }
 }
 
-pub(super) fn figures(sweep: &Sweep, summary: &Summary) -> Vec<Figure> {
-    let plots = Plots { sweep, cases: &summary.cases };
+pub(super) fn figures(
+    sweep: &Sweep,
+    summary: &Summary,
+    calibration: Option<&Calibration>,
+) -> Vec<Figure> {
+    let plots = Plots { sweep, cases: &summary.cases, calibration };
     let (dimensions, first) = (&sweep.config.sweep[..], sweep.first());
     let mut figures = Vec::new();
     for (index, output) in plotted(first) {
@@ -84,10 +91,11 @@ pub(super) fn figures(sweep: &Sweep, summary: &Summary) -> Vec<Figure> {
                         .then(|| plots.curves(output, limit, usize::from(second > first))),
                 );
             }
-            _ => figures.extend((0..sizes.len()).map(|along| plots.effect(output, along))),
+            _ => figures.extend((0..sizes.len()).map(|along| plots.effect(output, limit, along))),
         }
     }
     if let [dimension] = dimensions {
+        figures.extend(plots.chance(dimension));
         figures.extend(
             first
                 .model
@@ -102,6 +110,7 @@ pub(super) fn figures(sweep: &Sweep, summary: &Summary) -> Vec<Figure> {
 struct Plots<'a> {
     sweep: &'a Sweep,
     cases: &'a [CaseSummary],
+    calibration: Option<&'a Calibration>,
 }
 
 impl Plots<'_> {
@@ -114,8 +123,8 @@ impl Plots<'_> {
         match self.cases.iter().any(|case| case.measured.contains_key(output.name)) {
             true => ("measured median", "The band holds a measured part, with model error."),
             false => (
-                "mean",
-                "The band is Wilks's; it is left out where there are too few independent trials.",
+                "simulated mean",
+                "Any band is Wilks's, and holds the config's scatter alone: real parts differ more.",
             ),
         }
     }
@@ -152,7 +161,11 @@ impl Plots<'_> {
             let [band_label, mean_label] = match dimensions.get(1 - along) {
                 Some(other) if !is_alone => [
                     String::new(),
-                    format!("{} = {}", other.slot, other.settings()[series].label()),
+                    format!(
+                        "{} {}",
+                        other.slot.key.label,
+                        setting_in_words(other.slot, &other.settings()[series])
+                    ),
                 ],
                 _ => [
                     format!("{} of parts", percent(self.sweep.first().batch.assurance.coverage)),
@@ -160,14 +173,16 @@ impl Plots<'_> {
                 ],
             };
             if is_named {
-                chart.add(Shape::Strokes(band.map(Into::into).collect()), ink, band_label);
+                let strokes: Vec<[_; 2]> = band.map(Into::into).collect();
+                if strokes.iter().any(|[low, high]| low.1 < high.1) {
+                    chart.add(Shape::Strokes(strokes), ink, band_label);
+                }
                 chart.add(Shape::Dots(at(|s| s.centre).collect()), ink, mean_label);
             } else {
-                chart.add(
-                    Shape::Band(band.map(|((x, low), (_, high))| (x, low, high)).collect()),
-                    ink,
-                    band_label,
-                );
+                let band: Vec<_> = band.map(|((x, low), (_, high))| (x, low, high)).collect();
+                if band.iter().any(|(_, low, high)| low < high) {
+                    chart.add(Shape::Band(band), ink, band_label);
+                }
                 chart.add(Shape::Line(at(|s| s.centre).collect()), ink, mean_label);
                 chart.add(
                     Shape::Dots(at(|s| s.centre).filter(|_| positions.len() <= 40).collect()),
@@ -187,13 +202,16 @@ impl Plots<'_> {
         if !chattering.is_empty() {
             chart.add(Shape::Dots(chattering), Ink::Alert, "chatter");
         }
-        if let Some(limit) = limit {
-            chart.add(Shape::Horizontal(limit), Ink::Alert, "limit");
+        let points = measured_points(self.calibration, output.name, dimensions[along].slot);
+        if !points.is_empty() && !is_named {
+            chart.add(Shape::Dots(points), Ink::Dark, "measured part");
         }
+        chart = chart.with_limit(limit);
         if is_alone && !is_named {
             self.mark_regimes(&mut chart, &dimensions[along], &positions);
         }
-        let title = format!("{} over {}", output.name, dimensions[along].slot);
+        let title =
+            format!("{} over {}", output.name, dimensions[along].slot.key.label.to_lowercase());
         chart.figure(format!("sweep_{}", output.name), title, self.words(output).1)
     }
 
@@ -248,8 +266,9 @@ impl Plots<'_> {
         };
         if let Some(limit) = limit {
             let label = format!(
-                "{} of parts within the limit",
-                percent(self.sweep.first().batch.assurance.coverage)
+                "{} of {} parts within the limit",
+                percent(self.sweep.first().batch.assurance.coverage),
+                if self.calibration.is_some() { "measured" } else { "simulated" }
             );
             outline(&means, limit, Ink::Dark, format!("{} at the limit", self.words(output).0));
             outline(
@@ -280,7 +299,7 @@ impl Plots<'_> {
     }
 
     /// The effect of one key among three or more.
-    fn effect(&self, output: &Output, along: usize) -> Figure {
+    fn effect(&self, output: &Output, limit: Option<f64>, along: usize) -> Figure {
         let dimension = &self.sweep.config.sweep[along];
         let (Ruler { axis, positions }, groups) = (Ruler::of(dimension), self.by_key(along));
         let means = |group: &[usize]| {
@@ -305,11 +324,35 @@ impl Plots<'_> {
                 Ink::Dark,
                 "average",
             )
+            .with_limit(limit)
             .figure(
                 format!("effect_{}_{}", output.name, dimension.slot),
-                format!("{} over {}", output.name, dimension.slot),
+                format!("{} over {}", output.name, dimension.slot.key.label.to_lowercase()),
                 "Over all values of the other keys.",
             )
+    }
+
+    /// The chance that a real part passes, along the one swept key.
+    fn chance(&self, dimension: &Dimension) -> Option<Figure> {
+        let Ruler { axis, positions } = Ruler::of(dimension);
+        let chance = |(&x, case): (&f64, &CaseSummary)| {
+            Some((x, 100.0 * case.real_lathe.as_ref()?.pass_probability?))
+        };
+        let points: Vec<_> = positions.iter().zip(self.cases).filter_map(chance).collect();
+        let shape = if axis.categories.is_empty() { Shape::Line } else { Shape::Dots };
+        let needed = 100.0 * self.sweep.first().batch.assurance.coverage;
+        let basis =
+            if self.calibration.is_some() { "the measured parts" } else { "published set-ups" };
+        (!points.is_empty()).then(|| {
+            Chart::new(axis, Axis::from("Chance of passing, %").within(0.0, 100.0))
+                .with(shape(points), Ink::Second, "a real part")
+                .with(Shape::Horizontal(needed), Ink::Alert, "needed")
+                .figure(
+                    "sweep_chance",
+                    "The chance that a real part passes",
+                    format!("Going by {basis}."),
+                )
+        })
     }
 
     /// A curve of a nominal value, if the sweep moves it.

@@ -33,10 +33,9 @@ impl Scale {
             } else {
                 (0.05 * low.abs()).max(1e-3)
             };
-            (
-                if low == 0.0 && high > 0.0 && !logarithmic { 0.0 } else { low - margin },
-                high + margin,
-            )
+            // A quantity that is nowhere negative is a size, and has no room under zero.
+            let least = if low >= 0.0 && !logarithmic { 0.0 } else { f64::NEG_INFINITY };
+            ((low - margin).max(least), high + margin)
         });
         let mut scale = Self { low, high, logarithmic, ticks: Vec::new() };
         scale.ticks = match axis.categories.len() {

@@ -50,7 +50,7 @@ pub(crate) struct Comparison {
     #[serde(skip)]
     pub figures: Vec<Figure>,
     #[serde(skip)]
-    pub resolved_config: String,
+    pub resolved_config: Config,
 }
 
 #[derive(Debug, Serialize)]
@@ -262,7 +262,7 @@ impl Inspection {
             nominal: reference.nominal_marks,
             outputs,
             figures: plots,
-            resolved_config: batch.config.to_toml(),
+            resolved_config: batch.config.clone(),
         });
         Ok(())
     }

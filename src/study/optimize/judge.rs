@@ -9,12 +9,15 @@ use serde_json::{Map, Value};
 
 use super::tally::{Limited, Tally};
 use crate::batch::case::Case;
-use crate::batch::chunk::Job;
+use crate::batch::chunk::{Chunk, Job};
+use crate::batch::ledger::InMemory;
+use crate::batch::statistics::BatchStatistics;
 use crate::calibration::Calibration;
 use crate::config::{Config, keys};
 use crate::error::Result;
 use crate::stats::bounds::clopper_pearson;
 use crate::stats::sample::Statistics;
+use crate::study::verdict::{Evidence, Judgement, Outlook};
 
 /// A search takes enough trials to expect this many bad parts at the stated probability.
 const EXPECTED_FAILURES: f64 = 20.0;
@@ -41,6 +44,9 @@ pub(crate) struct Candidate {
     pub exceed_probability: IndexMap<&'static str, f64>,
     /// The limited outputs.
     pub outputs: IndexMap<&'static str, Statistics>,
+    /// Empty until the cut is confirmed on fresh trials.
+    #[serde(flatten)]
+    pub judgement: Judgement,
     /// The largest ratio of an output's mean to its limit.
     #[serde(skip)]
     strain: f64,
@@ -118,12 +124,9 @@ impl<'a> Judge<'a> {
         })
     }
 
-    pub(super) fn as_configured(&self) -> Option<Candidate> {
-        Some(self.assess(
-            self.config.clone(),
-            Case::prepare(self.config).ok()?,
-            Round::Confirmation(0),
-        ))
+    /// A cut that no search has tried, unless it cannot be simulated.
+    pub(super) fn confirm(&self, config: &Config) -> Option<Candidate> {
+        Some(self.assess(config.clone(), Case::prepare(config).ok()?, Round::Confirmation(0)))
     }
 
     pub(super) fn assess(&self, config: Config, mut case: Case, round: Round) -> Candidate {
@@ -142,21 +145,24 @@ impl<'a> Judge<'a> {
             false => [1.0 - spoiled as f64; 2],
         };
         let mut tally = Tally::new(&case, self.calibration);
-        let mut has_hope = true;
+        let (mut has_hope, mut chunks) = (true, Vec::new());
         while tally.trials < planned && (has_hope || matches!(round, Round::Confirmation(_))) {
             let (start, more) =
                 (first + tally.trials, (3 * tally.trials).max(GLANCE).min(planned - tally.trials));
             let jobs: Vec<Job> = Job::all(0, more, case.chunk_size().min(2 * GLANCE))
                 .map(|job| Job { first: start + job.first, ..job })
                 .collect();
-            tally.add(&jobs.par_iter().map(|job| case.run(job.numbers())).collect::<Vec<_>>());
+            let more: Vec<Chunk> = jobs.par_iter().map(|job| case.run(job.numbers())).collect();
+            tally.add(&more);
+            chunks.extend(more.into_iter().filter(|_| matches!(round, Round::Confirmation(_))));
             // As if every trial still to come were good.
-            has_hope = interval(scale * tally.spoiled, scale * planned)[0] - tally.measured_risk()
+            has_hope = interval(scale * tally.spoiled, scale * planned)[0]
+                * tally.measured_chance()
                 >= self.probability;
         }
 
         let share = |count: u64| count as f64 / tally.trials as f64;
-        let less_risk = |good: f64| (good - tally.measured_risk()).max(0.0);
+        let less_risk = |good: f64| good * tally.measured_chance();
         let time = case.model.machining_time();
         let value = |slot| {
             let derived = case.chosen(slot).map(Value::from);
@@ -192,7 +198,17 @@ impl<'a> Judge<'a> {
                 .collect(),
             strain: tally.limited.iter().map(Limited::strain).fold(0.0, f64::max),
             warnings: [case.model.warnings(case.inputs()), tally.warnings.clone()].concat(),
+            judgement: self.judgement(&config, &case, chunks).unwrap_or_default(),
             config,
         }
+    }
+
+    /// The verdict that `run` would give on these trials, if there are any.
+    fn judgement(&self, config: &Config, case: &Case, chunks: Vec<Chunk>) -> Option<Judgement> {
+        let ledger = InMemory::default();
+        let trials = ledger.keep(case, chunks).ok().filter(|trials| trials.count > 0)?;
+        let batch = BatchStatistics::of(trials).ok()?;
+        let outlook = Outlook::of(case, self.calibration, |name| batch.outputs.get(name));
+        Evidence { config, trials, batch: &batch, outlook: outlook.as_ref() }.judge().ok()
     }
 }

@@ -1,6 +1,7 @@
 //! The fastest cut that meets every limit with a stated probability, and does not chatter.
 
 mod judge;
+mod measured;
 mod search;
 mod tally;
 
@@ -16,9 +17,10 @@ use crate::batch::{Progress, unwatched};
 use crate::calibration::Calibration;
 use crate::config::{Config, Dimension, Setting, Span, keys};
 use crate::error::Result;
-use crate::numeric::linspace;
+use crate::numeric::{linspace, round_significant};
 use crate::process::Kind;
 use crate::study::document::Preamble;
+use crate::study::next_trial::feed_slot;
 use crate::study::summary::{Summary, band_note};
 use crate::words::{listed, percent};
 
@@ -43,6 +45,8 @@ pub(crate) struct Optimum {
     pub candidates: Vec<Candidate>,
     /// The cut as the config gives it, if it is whole.
     pub configured: Option<Candidate>,
+    /// With measurements: the cut that a few more parts would prove, if that would gain anything.
+    pub next_trial: Option<Candidate>,
     /// The range that moves the time most.
     #[serde(skip)]
     lead: Option<Dimension>,
@@ -169,6 +173,19 @@ impl<'a> Problem<'a> {
             self.combinations.par_iter().map(search).collect::<Result<_>>()?;
         let mut candidates: Vec<Candidate> = found.into_iter().flatten().collect();
         candidates.sort_by(Candidate::rank);
+        if let Some(measured) = self
+            .fastest_measured_cut()
+            .filter(|cut| candidates.first().is_none_or(|found| cut.rank(found).is_lt()))
+        {
+            let choices = |cut: &Candidate| {
+                self.choices
+                    .iter()
+                    .map(|choice| cut.inputs[&choice.slot.to_string()].clone())
+                    .collect::<Vec<_>>()
+            };
+            candidates.retain(|found| choices(found) != choices(&measured));
+            candidates.insert(0, measured);
+        }
 
         let first = candidates.first().cloned();
         let (best, nearest) = if first.as_ref().is_some_and(|first| first.passes) {
@@ -188,11 +205,13 @@ impl<'a> Problem<'a> {
         warnings.extend(best.iter().flat_map(|best| best.warnings.clone()));
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
+        let next_trial = self.next_trial(best.as_ref(), nearest.as_ref());
         Ok(Optimum {
+            next_trial,
             preamble: Preamble::new(warnings, vec![self.note.clone()]),
             calibrated: self.judge.calibration.is_some(),
             probability: self.judge.probability,
-            configured: self.judge.as_configured(),
+            configured: self.judge.confirm(self.judge.config),
             best,
             reason,
             nearest,
@@ -200,6 +219,25 @@ impl<'a> Problem<'a> {
             lead: self.ranges.first().cloned(),
         })
     }
+}
+
+/// The config as it is if it has something to vary, and else with its feed free.
+pub(crate) fn with_something_to_vary(config: &Config) -> Result<Config> {
+    let mut config = config.clone();
+    let Some(feed) = feed_slot(&config).filter(|_| config.optimize.is_empty()) else {
+        return Ok(config);
+    };
+    let given_mm = config.entry(feed).and_then(|entry| entry.setting.nominal().as_number());
+    let mut probe = config.clone();
+    probe.set(feed.key.name, "0.05")?;
+    let radius_mm = Case::prepare_with_pilot(&probe, 0)
+        .ok()
+        .and_then(|case| case.chosen(config.slot("tool.nose_radius_mm")?));
+    // Finer feeds rub, and an insert's makers stop well short of its nose radius.
+    let from = given_mm.map_or(0.03, |mm| mm.min(0.03));
+    let to = radius_mm.map_or(0.3, |mm| (0.75 * mm).clamp(0.3, 1.5)).max(given_mm.unwrap_or(0.0));
+    let range = format!("{{ from = {from}, to = {} }}", round_significant(to, 6));
+    config.set(&format!("optimize.{feed}"), &range).map(|()| config)
 }
 
 /// A cut in the ranges that can be simulated, with the share of every range at which it lies.

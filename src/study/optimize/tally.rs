@@ -4,6 +4,7 @@ use crate::batch::case::Case;
 use crate::batch::chunk::Chunk;
 use crate::calibration::Calibration;
 use crate::stats::sample::Statistics;
+use crate::study::verdict::{Outlook, spoils};
 
 /// An output that has a limit.
 pub(super) struct Limited {
@@ -17,9 +18,8 @@ pub(super) struct Limited {
 }
 
 impl Limited {
-    /// A part whose output is undefined cannot be shown to meet the limit.
     fn is_over(&self, value: f32) -> bool {
-        value.is_nan() || self.measured_risk.is_none() && f64::from(value) > self.upper
+        spoils(value, self.measured_risk.is_none().then_some(self.upper))
     }
 
     pub(super) fn exceed_probability(&self) -> f64 {
@@ -87,12 +87,15 @@ impl<'a> Tally<'a> {
                     .find(|output| output.name == name)
                     .map(|output| &output.statistics)
             };
-            let forecast = calibration.forecast(self.case, statistics);
-            for output in &mut self.limited {
-                output.measured_risk =
-                    forecast.outputs.get(output.name).map(|law| law.probability_over(output.upper));
+            if let Some(outlook) = Outlook::of(self.case, Some(calibration), statistics) {
+                for output in
+                    self.limited.iter_mut().filter(|output| outlook.is_calibrated(output.name))
+                {
+                    let risk = outlook.risks.iter().find(|risk| risk.output == output.name);
+                    output.measured_risk = risk.map(|risk| risk.probability);
+                }
+                self.warnings = outlook.forecast.warnings;
             }
-            self.warnings = forecast.warnings;
         }
         for (values, status) in
             chunks.iter().flat_map(|chunk| chunk.values.rows().into_iter().zip(&chunk.statuses))
@@ -107,8 +110,8 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// The chance that a measured part passes any calibrated limit. Adding them errs on the safe side.
-    pub(super) fn measured_risk(&self) -> f64 {
-        self.limited.iter().filter_map(|output| output.measured_risk).sum()
+    /// The chance that a measured part is within every calibrated limit.
+    pub(super) fn measured_chance(&self) -> f64 {
+        self.limited.iter().filter_map(|output| Some(1.0 - output.measured_risk?)).product()
     }
 }

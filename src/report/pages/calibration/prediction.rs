@@ -5,9 +5,11 @@ use indexmap::IndexSet;
 use super::{band, columns_table, median, plots, short, title};
 use crate::config::Config;
 use crate::formats::export::csv::{self, number};
+use crate::report::pages::verdict;
 use crate::report::{Page, Section, Table, Tone};
 use crate::study::predict::{Predicted, PredictedRow, Predictions};
-use crate::words::{counted, percent};
+use crate::study::verdict::Verdict;
+use crate::words::{chance, counted, percent};
 
 pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
     let (rows, coverage) = (&predictions.rows, percent(predictions.coverage));
@@ -16,8 +18,16 @@ pub(crate) fn page(config: &Config, predictions: &Predictions) -> Page {
     let mut page =
         Page::about(config, format!("prediction · {count} · {kind}"), &predictions.preamble);
     page.tone = if predictions.calibrated { Tone::Neutral } else { Tone::Doubtful };
+    let verdicts = || rows.iter().map(|row| &row.judgement.verdict);
+    if let Some((tone, counts)) = verdict::tally(verdicts()) {
+        page.tone = tone;
+        page.answer.push(format!("Of {count}: {counts}."));
+    }
     page.answer
         .push(format!("Predicted {count}, {kind}. Each band holds {coverage} of measurements."));
+    page.answer.extend(verdict::open_reasons(verdicts(), "row", |index| {
+        format!("row {}", rows[index].row)
+    }));
     for name in outputs(predictions) {
         let checked: Vec<bool> = values(predictions, name)
             .filter_map(|value| Some(value.estimate.holds(value.measured?)))
@@ -83,18 +93,36 @@ fn grid<'a>(
 }
 
 fn rows_table(predictions: &Predictions, output: &str) -> Table {
-    grid(predictions, [output], title, |name| {
+    let table = grid(predictions, [output], title, |name| {
         vec![
-            (format!("{name}, µm"), |value| Some(median(value.estimate))),
-            ("band".to_owned(), |value| Some(band(value.estimate))),
-            ("measured".to_owned(), |value| value.measured.map(short)),
-            ("over limit".to_owned(), |value| value.exceed_probability.map(percent)),
+            (format!("simulated {name}, µm"), |value| Some(short(value.simulated))),
+            (format!("real {name}, µm"), |value| Some(median(value.estimate))),
+            ("band, µm".to_owned(), |value| Some(band(value.estimate))),
+            ("measured, µm".to_owned(), |value| value.measured.map(short)),
+            ("over limit".to_owned(), |value| value.exceed_probability.map(chance)),
         ]
-    })
+    });
+    with_verdicts(table, predictions, verdict::status)
+}
+
+fn with_verdicts(
+    mut table: Table,
+    predictions: &Predictions,
+    word: fn(&Verdict) -> String,
+) -> Table {
+    if predictions.rows.iter().any(|row| row.judgement.verdict.status.is_some()) {
+        table.header.push("verdict".to_owned());
+        table
+            .rows
+            .iter_mut()
+            .zip(&predictions.rows)
+            .for_each(|(cells, row)| cells.push(word(&row.judgement.verdict)));
+    }
+    table
 }
 
 pub(crate) fn csv(predictions: &Predictions) -> String {
-    let Table { header, rows } = grid(predictions, outputs(predictions), str::to_owned, |name| {
+    let table = grid(predictions, outputs(predictions), str::to_owned, |name| {
         vec![
             (format!("{name}_median_um"), |value| Some(number(value.estimate.median))),
             (format!("{name}_low_um"), |value| Some(number(value.estimate.band[0]))),
@@ -104,5 +132,6 @@ pub(crate) fn csv(predictions: &Predictions) -> String {
             (format!("{name}_exceed_probability"), |value| value.exceed_probability.map(number)),
         ]
     });
+    let Table { header, rows } = with_verdicts(table, predictions, verdict::status_code);
     csv::csv(std::iter::once(header).chain(rows))
 }

@@ -17,7 +17,7 @@ pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     page.answer.extend(ra.and_then(against_simulation));
     page.answer.push(marks_sentence(&inspection.profiles, comparison.nominal));
     page.tables.push(side_by_side(comparison));
-    page.config = Some(comparison.resolved_config.clone());
+    page.settings = crate::report::pages::cut::in_full(&comparison.resolved_config);
 
     let mut section = Section::new("Measured and simulated")
         .figures(comparison.figures.iter().cloned())
