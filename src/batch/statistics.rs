@@ -1,5 +1,7 @@
 //! What the trials of one case show.
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -35,8 +37,10 @@ impl BatchStatistics {
         let describe = |index: usize| -> Result<_> {
             let values = trials.column(index)?;
             let limit = case.limits.iter().find(|(limited, _)| *limited == index);
+            let confidence = assurance.map(|assurance| assurance.confidence);
             let exceedance = limit
-                .map(|&(_, upper)| Exceedance::of(&values, upper, assurance.map(|a| a.confidence)));
+                .map(|&(_, upper)| exceedance(trials, &values, upper, confidence))
+                .transpose()?;
             Ok((Statistics::of(values, case.outputs()[index].unit, assurance), exceedance))
         };
         let mut batch = Self::default();
@@ -74,4 +78,27 @@ impl BatchStatistics {
         self.chatter_share = chattering as f64 / trials.count as f64;
         Ok(())
     }
+}
+
+/// A trial that chatters so hard that it has no value counts as over the limit.
+fn exceedance(
+    trials: Trials,
+    values: &[f32],
+    upper: f64,
+    confidence: Option<f64>,
+) -> Result<Exceedance> {
+    let mut values = Cow::Borrowed(values);
+    for job in trials.jobs() {
+        let range = job.first as usize..job.numbers().end as usize;
+        if values[range.clone()].iter().any(|value| value.is_nan()) {
+            for (value, status) in
+                values.to_mut()[range].iter_mut().zip(trials.ledger.statuses(job)?)
+            {
+                if value.is_nan() && status.chatters && status.failure.is_none() {
+                    *value = f32::INFINITY;
+                }
+            }
+        }
+    }
+    Ok(Exceedance::of(&values, upper, confidence))
 }

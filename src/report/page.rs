@@ -9,6 +9,9 @@ use crate::words::printable;
 /// The terminal shows this many rows of a table.
 const TERMINAL_ROWS: usize = 30;
 
+/// The lines on the cut that say how a code or a name was understood. The terminal shows them too.
+pub(super) const READ: [&str; 3] = ["Insert", "Holder", "Material"];
+
 /// Whether the answer is the one that the user hoped for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Tone {
@@ -177,9 +180,10 @@ impl fmt::Display for Page {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.answer.iter().try_for_each(|sentence| writeln!(f, "{}", printable(sentence)))?;
         self.tables.iter().try_for_each(|table| write!(f, "\n{table}"))?;
-        if !self.notes.is_empty() {
-            writeln!(f)?;
-        }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{}", printable(note)))
+        let read = self.cut.iter().filter(|(name, _)| READ.contains(&name.as_str()));
+        let notes = read.map(|(name, words)| format!("{name}: {words}")).chain(self.notes.clone());
+        let mut notes = notes.peekable();
+        notes.peek().map(|_| writeln!(f)).transpose()?;
+        notes.try_for_each(|note| writeln!(f, "{}", printable(&note)))
     }
 }

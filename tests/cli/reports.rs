@@ -41,11 +41,9 @@ fn in_inches_no_metric_length_is_left_to_read_and_the_files_stay_metric() {
     for (folder, command) in commands.into_iter().enumerate() {
         let printed =
             desk.exits(0, &format!("{command} --set units=inch --trials 100 --out {folder}")).0;
-        assert!(
-            printed.contains("µin") && (folder > 2 || printed.contains("Ra 63 µin")),
-            "{printed}"
-        );
+        assert!(folder > 2 || printed.contains("Ra 63 µin"), "{printed}");
         let report = desk.read(&format!("{folder}/report.html"));
+        assert!(report.contains("µin"));
         // The table's own columns are described as they are.
         let metric = report.lines().filter(|line| line.contains(" µm") || line.contains(" mm"));
         assert_eq!(

@@ -72,6 +72,12 @@ fn a_limit_on_another_height_is_no_way_round() {
         "not_met",
         &["over_limit"],
     );
+    // Rz is at least twice Ra, so this part is over a limit that other lathes would meet.
+    assert_eq!(desk.case("--set limits.Rz_um=60")["verdict"]["status"], "met");
+    assert_eq!(
+        desk.case("--set limits.Rz_um=60 --measured Ra=31,32")["verdict"]["status"],
+        "not_met"
+    );
     assert_verdict(&desk.case("--set limits.RSm_um=200"), "met", &[]);
 }
 
@@ -87,6 +93,7 @@ fn chatter_is_never_met_whatever_was_measured() {
     desk.exits(3, &format!("run cut.toml --no-report --fail-on-limit {flags}"));
     let runaway = desk.case("--set bar.overhang_mm=200 --trials 32");
     assert_eq!(runaway["verdict"]["status"], "not_met");
+    assert_eq!(runaway["limits"]["Ra"]["exceed_probability"], 1.0);
     assert_eq!(runaway["real_lathe"]["pass_probability"].as_f64().unwrap_or(0.0), 0.0);
 }
 
@@ -202,11 +209,14 @@ fn a_bad_reading_is_named() {
         ("Ra=1,83", "1.83"),
         ("Rq=1.2", "`Rq`"),
         ("1.2", "Ra=1.2"),
-        ("Ra=1.2,130", "130"),
         ("Ra=0.013", "0.013"),
     ] {
         desk.refuses(&format!("run cut.toml --measured {reading}"), &[words]);
     }
+    // Such a part can be made, and proves nothing.
+    let rough = desk.json("run cut.toml --measured Ra=1.2,130");
+    assert_warns(&rough, "Ra = 130 µm");
+    assert_ne!(rough["cases"][0]["verdict"]["status"], "met");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use crate::batch::case::Case;
 use crate::config::{Config, Setting};
 use crate::process::Slot;
+use crate::report::page::READ;
 use crate::words::quantity;
 
 /// The tables whose keys say what is cut, and with what.
@@ -41,14 +42,16 @@ fn given(config: &Config) -> impl Iterator<Item = (Slot, &Setting)> {
 
 /// What is cut and how, and the standard and settings that it is evaluated by.
 pub(super) fn in_short(config: &Config, case: &Case) -> Vec<(String, String)> {
-    let own = given(config).filter(|(slot, _)| {
-        OF_THE_CUT.contains(&slot.key.parts().0)
-            || ["machine.preset", "machine.support"].contains(&slot.key.name)
+    let own = given(config).filter(|(slot, _)| OF_THE_CUT.contains(&slot.key.parts().0));
+    let facts = case.model.facts();
+    let is_read = |slot: Slot| facts.iter().any(|(name, _)| *name == slot.key.label);
+    let own = own
+        .filter(|(slot, _)| !is_read(*slot))
+        .map(|(slot, setting)| (label(slot), setting_in_words(slot, setting)));
+    let shown = facts.iter().filter(|(name, _)| {
+        READ.contains(name) || *name == "Lathe" || name.starts_with("Evaluation")
     });
-    let own = own.map(|(slot, setting)| (label(slot), setting_in_words(slot, setting)));
-    let evaluation =
-        case.model.facts().into_iter().filter(|(name, _)| name.starts_with("Evaluation"));
-    own.chain(evaluation.map(|(name, words)| (name.to_owned(), words))).collect()
+    own.chain(shown.map(|(name, words)| (name.to_string(), words.clone()))).collect()
 }
 
 /// Every given key, with the whole of each distribution.

@@ -92,7 +92,12 @@ pub(super) fn on_a_real_lathe(case: &Case, real: &RealLathe) -> Option<String> {
         real.pass_probability
             .map(|passing| format!(" The chance of passing is {}.", chance(passing))),
     );
-    words.extend(expected.ppk.map(|ppk| format!(" Expect a Ppk of about {ppk:.1}.")));
+    words.extend(
+        expected
+            .ppk
+            .filter(|&ppk| ppk > 0.0)
+            .map(|ppk| format!(" Expect a Ppk of about {ppk:.1}.")),
+    );
     Some(words)
 }
 

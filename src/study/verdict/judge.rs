@@ -8,7 +8,7 @@ use crate::batch::ledger::Trials;
 use crate::batch::statistics::BatchStatistics;
 use crate::config::{Config, Units};
 use crate::error::Result;
-use crate::words::{chance, counted, listed, percent, quantity};
+use crate::words::{counted, listed, percent, quantity};
 
 /// With measurements, a cut is not met if a part is likelier to fail than to pass.
 const EVEN_ODDS: f64 = 0.5;
@@ -117,10 +117,7 @@ impl Evidence<'_> {
         {
             let passing = (1.0 - spoiled.found()) * outlook.chance(|risk| risk.is_measured);
             if passing < EVEN_ODDS && reasons.is_empty() {
-                let text = format!(
-                    "Going by the measured parts, the chance that a part fails is {}.",
-                    chance(1.0 - passing)
-                );
+                let text = "Going by the measured parts, a part is likelier to fail than to pass.";
                 reasons.push(Reason::new(ReasonCode::OverLimit, text));
             }
         }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::batch::case::Case;
-use crate::calibration::{Calibration, Estimate, Forecast, Predictive};
+use crate::calibration::{Calibration, Estimate, Forecast, OUTPUTS, Predictive};
 use crate::stats::normal_cdf;
 use crate::stats::sample::Statistics;
 
@@ -72,7 +72,7 @@ impl RealLathe {
 pub(crate) struct Risk {
     /// The limited output.
     pub output: &'static str,
-    /// The output whose law judges it: itself, or the one that it follows.
+    /// The output whose law judges it: itself, the one that it follows, or one that was measured.
     pub judged_by: &'static str,
     /// The limit on that one which comes to the same.
     pub limit_um: f64,
@@ -113,21 +113,31 @@ impl Outlook {
             let output = case.outputs()[index].name;
             let leader = FOLLOWERS.iter().find(|(followers, _)| followers.contains(&output));
             let leader = leader.map_or(output, |&(_, leader)| leader);
-            let is_height = FOLLOWERS.iter().any(|&(_, height)| height == leader);
-            let judged_by = [leader, "Ra"]
-                .into_iter()
-                .find(|name| is_height && forecast.outputs.contains_key(name))?;
             let median = |name| statistics(name)?.median;
-            let ratio =
-                Some(median(judged_by)? / median(output)?).filter(|ratio| ratio.is_finite());
-            let limit_um = upper * ratio.filter(|_| judged_by != output).unwrap_or(1.0);
-            Some(Risk {
-                output,
-                judged_by,
-                limit_um,
-                probability: forecast.outputs[judged_by].probability_over(limit_um),
-                is_measured: forecast.measured.contains(&judged_by) && forecast.foreign.is_none(),
-            })
+            let simulated_ratio =
+                || Some(median(leader)? / median(output)?).filter(|ratio| ratio.is_finite());
+            let on_leader_um =
+                upper * simulated_ratio().filter(|_| leader != output).unwrap_or(1.0);
+            let by = |(&judged_by, law): (&&'static str, &Predictive)| {
+                let limit_um =
+                    on_leader_um * (usual_ratio_to_ra(judged_by)? / usual_ratio_to_ra(leader)?);
+                let is_measured =
+                    forecast.measured.contains(&judged_by) && forecast.foreign.is_none();
+                Some(Risk {
+                    output,
+                    judged_by,
+                    limit_um,
+                    probability: law.probability_over(limit_um),
+                    is_measured,
+                })
+            };
+            // A rough Ra speaks against an Rz that nobody measured, whatever other lathes give.
+            let has_a_say = |name: &&str| {
+                *name == leader
+                    || forecast.measured.contains(name) && !forecast.measured.contains(&leader)
+            };
+            let risks = forecast.outputs.iter().filter(|(name, _)| has_a_say(name)).filter_map(by);
+            risks.max_by(|a, b| a.probability.total_cmp(&b.probability))
         };
         let risks = case.limits.iter().filter_map(risk).collect();
         Some(Self { forecast, risks })
@@ -172,6 +182,10 @@ impl Outlook {
             pass_probability,
         }
     }
+}
+
+fn usual_ratio_to_ra(output: &str) -> Option<f64> {
+    OUTPUTS.iter().find(|(name, _)| *name == output).map(|&(_, ratio)| ratio)
 }
 
 /// The published set-ups are all turning, and say nothing of other processes.
