@@ -253,7 +253,7 @@ fn limits(config: &Config, outputs: &[Output]) -> Result<Vec<(usize, f64)>> {
     let index = |limit: &crate::config::Limit| {
         let name = limit.typed.escape_debug();
         let index = columns.iter().position(|column| *column == limit.column).ok_or_else(|| {
-            let parameter = crate::metrology::Parameter::ALL
+            let parameter = crate::metrology::Parameter::EVERY
                 .iter()
                 .find(|&&parameter| Output::from(parameter).column() == limit.column);
             let advice =

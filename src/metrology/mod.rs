@@ -1,5 +1,6 @@
 //! Evaluating a profile as an instrument would. Simulated and measured profiles share this code.
 
+pub(crate) mod areal;
 mod customary;
 mod elements;
 mod filter;

@@ -10,7 +10,8 @@ macro_rules! parameters {
         }
 
         impl Parameter {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+            /// Those of a profile, and then those of a whole surface.
+            pub(crate) const EVERY: &[Self] = &[$(Self::$variant,)*];
             pub(crate) const NAMES: &[&str] = &[$($name,)*];
 
             /// Empty for a pure number.
@@ -53,9 +54,17 @@ parameters! {
     Pa "Pa" "µm" "mean distance of the unfiltered profile from the levelled line",
     Pq "Pq" "µm" "root-mean-square height of the unfiltered profile",
     Pt "Pt" "µm" "range of the unfiltered profile",
+    Sa "Sa" "µm" "mean distance of the surface from its mean surface",
+    Sq "Sq" "µm" "root-mean-square height of the surface",
+    Sz "Sz" "µm" "range of the surface's heights",
+    Roundness "roundness" "µm" "range of one revolution about its least-squares circle",
 }
 
 impl Parameter {
+    /// All that a profile has.
+    pub(crate) const ALL: &[Self] = Self::EVERY.split_at(Self::Sa as usize).0;
+    /// All that a height map has.
+    pub(crate) const AREAL: [Self; 3] = [Self::Sa, Self::Sq, Self::Sz];
     /// What a simulation reports unless more is asked for.
     pub(crate) const USUAL: &[Self] = Self::ALL.split_at(Self::Wt as usize + 1).0;
 
@@ -73,8 +82,13 @@ impl Parameter {
         }
     }
 
-    /// The parameter of this name, in any letter case.
+    /// The parameter of a profile or of a surface, in any letter case.
+    pub(crate) fn of_any_kind(name: &str) -> Option<Self> {
+        Self::EVERY.iter().copied().find(|parameter| parameter.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The profile's parameter of this name, in any letter case.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|parameter| parameter.name().eq_ignore_ascii_case(name))
+        Self::of_any_kind(name).filter(|parameter| Self::ALL.contains(parameter))
     }
 }

@@ -136,6 +136,7 @@ impl<'a> Reading<'a> {
             Pa => moments(primary)[0],
             Pq => moments(primary)[1].sqrt(),
             Pt => spread(range(primary)),
+            Sa | Sq | Sz | Roundness => f64::NAN,
         }
     }
 

@@ -94,8 +94,10 @@ impl Measurement {
         check(&settings, layout, stylus_radius_um)?;
 
         let mut parameters = Parameter::USUAL.to_vec();
-        for asked in
-            inputs.list(&PARAMETERS).iter().filter_map(|name| Parameter::named(name.as_text()?))
+        for asked in inputs
+            .list(&PARAMETERS)
+            .iter()
+            .filter_map(|name| Parameter::of_any_kind(name.as_text()?))
         {
             if !parameters.contains(&asked) {
                 parameters.push(asked);
@@ -111,6 +113,30 @@ impl Measurement {
 
     pub(super) fn outputs(&self) -> Vec<Output> {
         self.parameters.iter().map(|&parameter| parameter.into()).collect()
+    }
+
+    pub(super) fn cutoff_mm(&self) -> f64 {
+        self.settings.cutoff_mm
+    }
+
+    /// The parameters that no one trace gives, each with its place among the outputs.
+    pub(super) fn of_whole_surface(&self) -> impl Iterator<Item = (usize, Parameter)> {
+        self.parameters
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(_, asked)| !Parameter::ALL.contains(asked))
+    }
+
+    /// For a process that simulates traces and no whole surface.
+    pub(super) fn of_traces_only(self) -> Result<Self, Invalid> {
+        let asked = self.of_whole_surface().next().map(|(_, asked)| asked.name());
+        asked.map_or(Ok(self), |name| {
+            Err(Invalid::new(
+                &PARAMETERS,
+                format!("`{}` can hold \"{name}\" only in turning and boring", PARAMETERS.name),
+            ))
+        })
     }
 
     /// The lengths that it works with, whether they were given or not.

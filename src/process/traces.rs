@@ -114,8 +114,9 @@ impl Traces {
         inputs: Inputs,
         periods_mm: impl IntoIterator<Item = (Direction, f64)>,
     ) -> Result<Self, Invalid> {
-        let measurement =
-            |(direction, period_mm)| Ok((direction, Measurement::read(inputs, period_mm)?));
+        let measurement = |(direction, period_mm)| {
+            Ok((direction, Measurement::read(inputs, period_mm)?.of_traces_only()?))
+        };
         periods_mm.into_iter().map(measurement).collect::<Result<_, _>>().map(Self)
     }
 

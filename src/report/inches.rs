@@ -69,18 +69,13 @@ fn convert_title(title: &mut String) -> Option<InchUnit> {
     Some(unit)
 }
 
-/// A number, with about the digits that it had.
+/// Sizes get four digits, since 40 mm is no 1.6 in. Heights, feeds and speeds need only three.
 fn converted(word: &str, unit: InchUnit) -> Option<String> {
     let value: f64 = word.parse().ok().filter(|value: &f64| value.is_finite())?;
-    let digits = word
-        .split('e')
-        .next()?
-        .trim_start_matches(['-', '0', '.'])
-        .chars()
-        .filter(char::is_ascii_digit)
-        .count();
-    // One digit is a round setting, such as 0.8 mm, and not a rough figure.
-    Some(plain(round_significant(unit.to_inch(value), if digits < 2 { 3 } else { digits.min(4) })))
+    let digits =
+        word.trim_start_matches(['-', '0', '.']).chars().filter(char::is_ascii_digit).count();
+    let digits = if unit.symbol == "in" { 4 } else { digits.clamp(3, 4) };
+    Some(plain(round_significant(unit.to_inch(value), digits)))
 }
 
 /// A cell that holds a number, or two with "to" between them.

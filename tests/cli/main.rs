@@ -20,3 +20,4 @@ mod tooling;
 mod turning;
 mod verdict;
 mod walk_through;
+mod whole_surface;

@@ -26,7 +26,7 @@ fn the_first_page_has_all_that_a_customer_needs_and_its_fields_stay_text() {
     assert!(desk.read("a/plots/real_Ra.svg").contains("measured part"));
 }
 
-/// 1.6 µm is 63 µin, and 0.18 mm is 0.0071 in.
+/// 1.6 µm is 63 µin, and 0.18 mm is 0.00709 in.
 #[test]
 fn in_inches_no_metric_length_is_left_to_read_and_the_files_stay_metric() {
     let desk = Desk::with(DRAWING);
@@ -52,6 +52,6 @@ fn in_inches_no_metric_length_is_left_to_read_and_the_files_stay_metric() {
             "{command}"
         );
     }
-    assert!(desk.read("0/report.html").contains("0.0071 in/rev"));
+    assert!(desk.read("0/report.html").contains("0.00709 in/rev"));
     assert_eq!(desk.case("--set units=inch")["outputs"], desk.case("")["outputs"]);
 }

@@ -1,57 +1,28 @@
 //! One trial in pictures: its profile, its vibration and the whole surface.
 
-use std::f64::consts::PI;
-
-use ndarray::Array2;
-
 use super::Turning;
-use super::setup::Setup;
-use super::surface::Surface;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Shape, thinned};
-use crate::metrology::Layout;
-use crate::numeric::mean;
 use crate::process::{Exhibit, HeightMap, Invalid, Trial};
 
-const MAP_ANGLES: usize = 720;
-const MOST_MAP_COLUMNS: usize = 2000;
-/// The circumference of a map, where the config gives no diameter.
-const USUAL_DIAMETER_MM: f64 = 50.0;
 const REVOLUTIONS_SHOWN: usize = 4;
 
 impl Turning {
     pub(super) fn show(&self, trial: &Trial) -> Result<Exhibit, Invalid> {
         let ready = self.ready(trial)?;
         let (setup, mut gauge) = (&*ready.setup, self.measurement.gauge());
-        // Each revolution at the map's angles, and the first few at every step.
-        let (mut at_angles, mut opening) = (Vec::new(), Vec::new());
-        self.step(&[&ready], |steps| {
-            if at_angles.len() < REVOLUTIONS_SHOWN {
-                opening.extend(steps.iter().map(|u| u.0[0]));
-            }
-            let at_angle = |angle: usize| {
-                let (step, rest) =
-                    (angle * steps.len() / MAP_ANGLES, angle * steps.len() % MAP_ANGLES);
-                let (here, next) = (steps[step].0[0], steps[(step + 1).min(steps.len() - 1)].0[0]);
-                here + (next - here) * rest as f32 / MAP_ANGLES as f32
-            };
-            at_angles.push((0..MAP_ANGLES).map(at_angle).collect::<Vec<f32>>());
-        });
-
-        let (mut surface, layout) = (Surface::default(), gauge.layout());
-        surface.draw(setup, &ready.schedule, ready.noise, layout);
-        let map = height_map(setup, &mut surface, layout, &at_angles)?;
-        surface.place_passes(setup, 0.0, at_angles.iter().map(|revolution| revolution[0]));
-        surface.cut(setup, 0, gauge.trace_mut())?;
+        let mut whole = self.whole_surface(&ready, REVOLUTIONS_SHOWN);
+        let map = whole.height_map(setup, gauge.layout())?;
+        whole.cut_at(setup, 0, gauge.trace_mut())?;
         let (profile, profilogram) =
             self.measurement.exhibit(&mut gauge, "profile", "Profilogram", "Along the axis");
 
         let mut figures = vec![profilogram, map_figure(&map, ready.schedule.chatters)];
         if let (Some(plan), Some(lathe)) = (ready.schedule.plan, &setup.lathe) {
             let deflection_um = lathe.cutting.deflection_um(ready.structure.compliance_um_n) as f32;
-            let u = surface.with_harmonics(
+            let u = whole.surface.with_harmonics(
                 setup,
                 plan.steps,
-                opening.iter().map(|u| u + deflection_um),
+                whole.opening.iter().map(|u| u + deflection_um),
             );
             figures.extend([
                 displacement_figure(u, plan.steps, lathe.period_s),
@@ -60,39 +31,6 @@ impl Turning {
         }
         Ok(Exhibit { profile: Some(profile), map: Some(map), figures })
     }
-}
-
-/// The evaluation length at every angle, about its mean height.
-fn height_map(
-    setup: &Setup,
-    surface: &mut Surface,
-    layout: Layout,
-    at_angles: &[Vec<f32>],
-) -> Result<HeightMap, Invalid> {
-    // A long trace is shown by its first hundred marks, which the picture can still resolve.
-    let shown = layout
-        .evaluated()
-        .len()
-        .min((100.0 * 1e3 * setup.feed_mm / layout.spacing_um) as usize)
-        .max(2);
-    let stride = shown.div_ceil(MOST_MAP_COLUMNS);
-    let mut heights_um = Array2::zeros((MAP_ANGLES, shown.div_ceil(stride)));
-    let mut profile = vec![0.0; layout.points];
-    for (angle, mut row) in heights_um.rows_mut().into_iter().enumerate() {
-        surface.place_passes(
-            setup,
-            angle as f64 / MAP_ANGLES as f64,
-            at_angles.iter().map(|revolution| revolution[angle]),
-        );
-        surface.cut(setup, angle as u64, &mut profile[..layout.start + shown])?;
-        row.iter_mut()
-            .zip(profile[layout.start..].iter().step_by(stride))
-            .for_each(|(cell, &z)| *cell = z);
-    }
-    heights_um -= mean(heights_um.iter().map(|&z| f64::from(z))) as f32;
-    let y_spacing_um =
-        1e3 * PI * setup.diameter_mm.unwrap_or(USUAL_DIAMETER_MM) / MAP_ANGLES as f64;
-    Ok(HeightMap { heights_um, x_spacing_um: stride as f64 * layout.spacing_um, y_spacing_um })
 }
 
 fn map_figure(map: &HeightMap, chatters: bool) -> Figure {

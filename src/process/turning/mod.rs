@@ -19,6 +19,7 @@ mod surface;
 mod tests;
 mod tooling;
 mod trials;
+mod whole_surface;
 
 use std::borrow::Cow;
 
@@ -129,7 +130,11 @@ impl Model for Turning {
         let Schedule { passes, outline_points, plan, .. } = self.schedule;
         let cutting_us = 0.03 * passes as f64 + 2e-4 * outline_points;
         let steps = plan.map_or(0, |plan| plan.steps * (plan.settling + passes));
-        let cost_us = self.measurement.cost_us() + cutting_us + 5e-4 * steps as f64;
+        let stepping_us = 5e-4 * steps as f64;
+        let cost_us = self.measurement.cost_us()
+            + cutting_us
+            + stepping_us
+            + self.whole_surface_cost_us(stepping_us);
         Workload { noisy: self.setup.is_noisy(), cost_us }
     }
 
@@ -165,8 +170,16 @@ impl Model for Turning {
         Setup::read(self.setup.operation, inputs).map(drop)
     }
 
-    fn simulate(&self, trials: &[Trial], values: ArrayViewMut2<f32>) -> Vec<Status> {
-        self.run(trials, values)
+    fn simulate(&self, trials: &[Trial], mut values: ArrayViewMut2<f32>) -> Vec<Status> {
+        let mut statuses = self.run(trials, values.view_mut());
+        for ((trial, row), status) in trials.iter().zip(values.rows_mut()).zip(&mut statuses) {
+            // A trial without a trace has no surface either.
+            let is_asked = self.measurement.of_whole_surface().next().is_some() && !row[0].is_nan();
+            if is_asked && let Err(invalid) = self.evaluate_whole_surface(trial, row) {
+                status.failure = Some(invalid.message);
+            }
+        }
+        statuses
     }
 
     fn exhibit(&self, trial: &Trial) -> Result<Exhibit, Invalid> {

@@ -98,8 +98,7 @@ fn real_table(result: &CaseSummary, assurance: Assurance) -> Option<Table> {
     let row = |(name, expected): (&String, &Expected)| {
         let [median, band] = banded(expected.median, expected.band);
         let limit = result.limit(name).map(|limit| plain(limit.upper)).unwrap_or_default();
-        let basis =
-            if expected.basis == Basis::Measured { "measured parts" } else { "published set-ups" };
+        let basis = verdict::basis(expected.basis);
         vec![with_unit(name, "µm"), median, band, limit, basis.to_owned()]
     };
     let header = [

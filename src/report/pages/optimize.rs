@@ -81,7 +81,7 @@ pub(crate) fn add_sections(
     around: Option<&(Sweep, Summary)>,
     calibration: Option<&Calibration>,
 ) {
-    let Some(first) = result.candidates.first() else { return };
+    let Some(first) = result.answer() else { return };
     if cuts(result).count() > 1 {
         page.sections.push(Section::new("The candidates").figures([times(result, first)]));
     }
@@ -97,7 +97,7 @@ pub(crate) fn add_sections(
             figure.chart.add(
                 Shape::Vertical(x.unwrap_or(f64::NAN)),
                 Ink::Third,
-                if first.passes { "best" } else { "nearest" },
+                if result.best.is_some() { "the answer" } else { "nearest" },
             );
         }
         let facts = Case::prepare_with_pilot(&first.config, 0).map(|case| case.model.facts());

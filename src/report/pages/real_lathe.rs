@@ -46,7 +46,7 @@ pub(super) fn figures(
             .map(|point| point.1)
             .chain(limit)
             .fold(expected.band[1].max(simulated), f64::max);
-        let half_width = 0.012 * (1.2 * coarsest - 0.8 * finest);
+        let half_width = 0.05 * (1.2 * coarsest - 0.8 * finest);
         let mut chart = Chart::new(
             Axis::from(slot.title()).within(0.8 * finest, 1.2 * coarsest),
             Axis::from(with_unit(name, "µm")).within(0.0, 1.08 * top),

@@ -28,6 +28,11 @@ pub(crate) fn page(sweep: &Sweep, summary: &Summary) -> Page {
     );
     let mut page = Page::about(config, subtitle, &summary.preamble);
     page.cut = cut::in_short(config, first);
+    // What the sweep moves, as a feed does the cut-off, holds for no more than some cases.
+    for (_, case) in sweep.cases().skip(1) {
+        let own = cut::in_short(config, case);
+        page.cut.retain(|line| own.contains(line));
+    }
     let verdicts = || cases.iter().map(|case| &case.verdict);
     if let Some((tone, counts)) = verdict::tally(verdicts()) {
         let (limits, cases) = (verdict::limits(first), counted(cases.len() as u64, "case"));
@@ -52,11 +57,10 @@ pub(crate) fn page(sweep: &Sweep, summary: &Summary) -> Page {
     if real().any(|real| real.outputs.contains_key(name)) {
         let medians = real().filter_map(|real| Some(real.outputs.get(name)?.median));
         let [low, high] = <[f64; 2]>::from(extremes(medians)).map(|um| with_digits(um, 2));
-        let place = if summary.calibrated {
-            "your machine, going by the measured parts"
-        } else {
-            "a real lathe, going by published set-ups"
-        };
+        let basis = real()
+            .find_map(|real| real.outputs.get(name))
+            .map_or("", |expected| verdict::basis(expected.basis));
+        let place = format!("{}, going by {basis}", verdict::real_machine(first));
         let best = real().filter_map(|real| real.pass_probability).reduce(f64::max);
         let best = best
             .map(|best| format!(" The best chance of passing is {}.", chance(best)))

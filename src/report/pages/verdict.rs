@@ -3,7 +3,7 @@
 use crate::batch::case::Case;
 use crate::report::Tone;
 use crate::stats::sample::Statistics;
-use crate::study::verdict::{Basis, RealLathe, Reason, ReasonCode, Status, Verdict};
+use crate::study::verdict::{Basis, RealLathe, Reason, ReasonCode, Status, Verdict, is_turning};
 use crate::words::{banded, chance, counted, listed, percent, quantity, with_digits};
 
 /// Green is for met only.
@@ -81,10 +81,7 @@ pub(super) fn on_a_real_lathe(case: &Case, real: &RealLathe) -> Option<String> {
         .or(real.outputs.first())?;
     let ([median, band], share) =
         (banded(expected.median, expected.band), percent(case.batch.assurance.coverage));
-    let (place, basis) = match expected.basis {
-        Basis::Measured => ("your machine", "the measured parts"),
-        Basis::Published => ("a real lathe", "published set-ups"),
-    };
+    let (place, basis) = (real_machine(case), basis(expected.basis));
     let mut words = format!(
         "On {place}, going by {basis}: {name} about {median} µm, and {band} µm on {share} of parts."
     );
@@ -145,4 +142,15 @@ pub(super) fn open_reasons<'a>(
         format!("In {}, such as {}: {}", counted(count, noun), name(index), reason.text)
     };
     kinds.into_iter().map(line).collect()
+}
+
+pub(super) fn real_machine(case: &Case) -> &'static str {
+    if is_turning(case) { "a real lathe" } else { "a real machine" }
+}
+
+pub(super) fn basis(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Measured => "the measured parts",
+        Basis::Published => "published set-ups",
+    }
 }

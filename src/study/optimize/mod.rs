@@ -53,14 +53,26 @@ pub(crate) struct Optimum {
 }
 
 impl Optimum {
+    /// The best cut, or else the nearest.
+    pub(crate) fn answer(&self) -> Option<&Candidate> {
+        self.best.as_ref().or(self.nearest.as_ref())
+    }
+
     /// A small sweep through the answer along the leading range, to show how near the edge it lies.
     pub(crate) fn sweep_through(
         &self,
         calibration: Option<&Calibration>,
     ) -> Option<(Sweep, Summary)> {
-        let (lead, mut config) =
-            (self.lead.as_ref()?, self.candidates.first()?.config.without_studies());
-        let points = linspace(0.0, 1.0, 25).map(|share| lead.at_share(share)).collect();
+        let (lead, cut) = (self.lead.as_ref()?, self.answer()?);
+        let Span::Range { mut from, mut to, .. } = lead.span else { return None };
+        // The far ends of a wide range would squeeze the answer into a corner of the plots.
+        if let Some(value) = cut.inputs.get(&lead.slot.to_string())?.as_f64().filter(|_| from > 0.0)
+        {
+            (from, to) = (from.max(0.5 * value), to.min(1.5 * value));
+        }
+        let near = Dimension { span: Span::Range { from, to, steps: None }, ..lead.clone() };
+        let points = linspace(0.0, 1.0, 25).map(|share| near.at_share(share)).collect();
+        let mut config = cut.config.without_studies();
         config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
         config.set(keys::TRIALS.name, "200").ok()?;
         let sweep = Sweep::prepare(&config).ok()?;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::judge::{Evidence, Judgement, reading_flags};
 pub use self::outlook::RealLathe;
-pub(crate) use self::outlook::{Basis, Expected, Outlook};
+pub(crate) use self::outlook::{Basis, Expected, Outlook, is_turning};
 pub(crate) use self::simulated::{is_shown_to_pass, spoils};
 
 /// Whether a cut meets its limits on a real machine.

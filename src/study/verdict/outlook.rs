@@ -189,6 +189,6 @@ fn usual_ratio_to_ra(output: &str) -> Option<f64> {
 }
 
 /// The published set-ups are all turning, and say nothing of other processes.
-pub(super) fn is_turning(case: &Case) -> bool {
+pub(crate) fn is_turning(case: &Case) -> bool {
     ["turning", "boring"].contains(&case.process)
 }
