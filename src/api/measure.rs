@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::Monitor;
 use super::answer::{Answer, Content};
 use crate::calibration::Calibration;
-use crate::config::Config;
+use crate::config::{Config, Units};
 use crate::error::{Error, Result};
 use crate::formats::Input;
 use crate::formats::listing::profiles_in;
@@ -210,6 +210,8 @@ impl MeasureOptions {
         let has = |limits: &[Limit], limit: &Limit| {
             limits.iter().any(|other| other.parameter == limit.parameter)
         };
+        let is_in_inches =
+            self.compare.as_ref().is_some_and(|config| config.units() == Units::Inch);
         let mut limits = Vec::new();
         for (name, upper) in &self.limits {
             let limit = Limit::new(name, *upper)
@@ -220,7 +222,7 @@ impl MeasureOptions {
                     limit.parameter.name()
                 )));
             }
-            limits.push(limit);
+            limits.push(if is_in_inches { limit.metric() } else { limit });
         }
         for limit in reference.iter().flat_map(|config| &config.limits) {
             if !has(&limits, limit) {

@@ -194,11 +194,11 @@ fn standard(name: &str) -> Result<Standard, String> {
 }
 
 /// With either decimal mark.
-fn number(text: &str) -> Result<f64, &'static str> {
+pub(super) fn number(text: &str) -> Result<f64, &'static str> {
     parse_number(text).ok_or("expected a number")
 }
 
-fn limit(text: &str) -> Result<(String, f64), &'static str> {
+pub(super) fn limit(text: &str) -> Result<(String, f64), &'static str> {
     let (name, value) = text.split_once('=').unwrap_or(("grade", text));
     if !name.trim().eq_ignore_ascii_case("grade") {
         return Ok((name.to_owned(), number(value)?));

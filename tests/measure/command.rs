@@ -148,12 +148,10 @@ fn impossible_flags_are_refused_by_name() {
 }
 
 #[test]
-fn a_flat_trace_has_no_height_and_no_shape() {
-    let bench = Bench::new();
-    bench.trace("flat.csv", 4.8, |_| 7.0);
-    assert!(bench.run("measure flat.csv --out flat").status.success());
-    let parameters = &bench.profile("flat.csv")["parameters"];
-    assert!(parameters["Ra"] == 0.0 && parameters["Rsk"].is_null() && parameters["RSm"].is_null());
+fn a_flat_profile_has_no_height_and_no_shape() {
+    let flat = profilogram::Profile::new(0.5, vec![7.0; 9600]).unwrap();
+    let evaluation = flat.evaluate(&profilogram::Settings::default()).unwrap();
+    assert_eq!(["Ra", "Rsk", "RSm"].map(|name| evaluation.get(name)), [Some(0.0), None, None]);
 }
 
 #[test]

@@ -136,6 +136,8 @@ fn without_a_limit_iso_21920_goes_by_the_ra_found_in_both_kinds_of_profile() {
     for (feed_mm, cutoff_mm) in [(0.03, 0.25), (0.1, 0.8), (0.3, 2.5)] {
         bench.trace("a.csv", 15.0, turned(feed_mm, 0.8));
         assert_eq!(bench.profile("a.csv --standard iso21920")["cutoff_mm"], cutoff_mm);
+        let case = simulated(&bench, &format!("cut.toml --set cut.feed_mm={feed_mm}"));
+        assert_eq!(case["measurement"]["cutoff_mm"], cutoff_mm);
     }
 }
 
@@ -172,8 +174,11 @@ fn a_dead_flat_trace_in_memory_meets_no_limit() {
         assert!(meets(&wave, prefiltered));
         assert!(!meets(&|_| 0.0, prefiltered) && !meets(&|_| 7.0, prefiltered));
         assert!(!meets(&|i| 0.001 * i, prefiltered));
-        // The stylus leaves its range half way.
-        assert!(!meets(&|i| wave(i.min(4900.0)), prefiltered));
+        // The stylus leaves its range for 1.2 mm.
+        assert!(!meets(
+            &|i| if (3700.0..6100.0).contains(&i) { 1.0 } else { wave(i) },
+            prefiltered
+        ));
     }
     assert!(!meets(&|i| (0.123_456_7 * i).round() / 1e4, false), "a slope, rounded");
 }

@@ -51,7 +51,7 @@ fn along_trace(limit: &Limit, survey: &Survey) -> Figure {
     let y = axis_of(*parameter, values.iter().copied().chain([0.0, limit.upper]));
     let mut chart = Chart::new(Axis::from("Along the trace, mm").within(0.0, trace_mm), y)
         .framed(Frame::Half)
-        .with(Shape::Horizontal(limit.upper), Ink::Alert, "limit")
+        .with_limit(Some(limit.upper))
         .with(
             Shape::Line(vec![(*start_mm, values[0]), (end_mm, values[0])]),
             Ink::Main,
@@ -239,25 +239,23 @@ impl Inspection {
                 .iter()
                 .filter(|specimen| specimen.outlier_in.contains(&name) == are_outliers);
             chosen
-                .map(|specimen| (specimen.number as f64, specimen.value(parameter)))
+                .map(|specimen| ((specimen.number - 1) as f64, specimen.value(parameter)))
                 .filter(|dot| dot.1.is_finite())
                 .collect::<Vec<_>>()
         };
         let files = self.profiles.len() + self.refused.len();
-        let x = Axis::from("Profile").within(0.5, files as f64 + 0.5);
+        let x = Axis::from("Profile").of_categories((1..=files).map(|n| n.to_string()).collect());
         let mut chart = Chart::new(x, "").framed(Frame::Half);
         let next =
             self.series.get(name).and_then(|series| series.student_prediction).filter(has_width);
         if let Some([low, high]) = next {
             chart.add(
-                Shape::Band(vec![(0.5, low, high), (files as f64 + 0.5, low, high)]),
+                Shape::Band(vec![(-0.5, low, high), (files as f64 - 0.5, low, high)]),
                 Ink::Faint,
                 "next part",
             );
         }
-        if let Some(verdict) = self.limits.get(name) {
-            chart.add(Shape::Horizontal(verdict.limit.upper), Ink::Alert, "limit");
-        }
+        chart = chart.with_limit(self.limits.get(name).map(|verdict| verdict.limit.upper));
         chart.add(Shape::Dots(dots(false)), Ink::Main, "");
         if !dots(true).is_empty() {
             chart.add(Shape::Dots(dots(true)), Ink::Second, "outlier");

@@ -66,6 +66,11 @@ impl Limit {
         }
     }
 
+    /// Without the unit that it was given in, for a page that is turned into inches as a whole.
+    pub(crate) fn metric(self) -> Self {
+        Self { given_in: None, ..self }
+    }
+
     /// Such as "Ra ≤ 1.6 µm", or "Ra ≤ 63 µin (1.6002 µm)".
     pub(crate) fn describe(&self) -> String {
         let own = format!("{} {}", plain(self.upper), self.parameter.unit());

@@ -1,7 +1,7 @@
 //! The part of the report that sets measured values beside simulated ones.
 
-use super::tables::band;
 use crate::numeric::mean;
+use crate::report::pages::cut;
 use crate::report::{Page, Section, Table};
 use crate::study::inspection::comparison::{Compared, Comparison, Marks, Place, Placing};
 use crate::study::inspection::{Inspection, Specimen, has_width};
@@ -17,12 +17,14 @@ pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     page.answer.extend(ra.and_then(against_simulation));
     page.answer.push(marks_sentence(&inspection.profiles, comparison.nominal));
     page.tables.push(side_by_side(comparison));
-    page.settings = crate::report::pages::cut::in_full(&comparison.resolved_config);
+    let config = &comparison.resolved_config;
+    (page.fields, page.settings, page.units) =
+        (config.report(), cut::in_full(config), config.units());
 
     let mut section = Section::new("Measured and simulated")
         .figures(comparison.figures.iter().cloned())
         .say(format!(
-            "{} trials of {}, evaluated as the measurement was. The simulated band is Wilks's; a dash stands where the trials are too few or too alike to give one.",
+            "{} trials of {}, evaluated as the measurement was. A simulated band is Wilks's. There is none where the trials are too few or too alike.",
             comparison.trials, comparison.config
         ));
     if inspection.profiles.len() > 1 {
@@ -87,44 +89,43 @@ fn marks_sentence(profiles: &[Specimen], nominal: Option<Marks>) -> String {
     }
     let typical = Marks::typical(&found);
     let config =
-        nominal.map(|marks| format!("; the config has {}", cut(marks))).unwrap_or_default();
-    format!("The marks suggest {}{config}.", cut(typical))
+        nominal.map(|marks| format!("; the config has {}", in_words(marks))).unwrap_or_default();
+    format!("The marks suggest {}{config}.", in_words(typical))
 }
 
-fn cut(Marks { feed_mm, nose_radius_mm }: Marks) -> String {
+fn in_words(Marks { feed_mm, nose_radius_mm }: Marks) -> String {
     let radius = nose_radius_mm.map(|mm| format!(" and a nose radius of {} mm", plain(mm)));
     format!("a feed of {} mm{}", plain(feed_mm), radius.unwrap_or_default())
 }
 
 fn side_by_side(comparison: &Comparison) -> Table {
     let is_single = comparison.outputs.values().all(|compared| compared.measured.len() == 1);
-    let is_calibrated = comparison.outputs.values().any(|compared| compared.calibrated.is_some());
     let row = |(name, compared): (&&str, &Compared)| {
         let first = compared.measured.iter().flatten().next()?;
         let simulated = simulated_band(compared);
-        let mut cells = vec![
-            with_unit(name, &compared.simulated.unit),
-            figure(measured_mean(compared)),
-            figure(compared.simulated.median),
-            band(simulated),
-            simulated.map(|_| places(compared, |placing| placing.place)).unwrap_or_default(),
+        let cells = [
+            Some(with_unit(name, &compared.simulated.unit)),
+            Some(figure(measured_mean(compared))),
+            Some(figure(compared.simulated.median)),
+            simulated.map(interval),
+            simulated.map(|_| places(compared, |placing| placing.place)),
+            simulated.filter(|_| is_single).map(|_| percent(first.share_below)),
+            compared.calibrated.map(|part| interval(part.band)),
+            Some(places(compared, |placing| placing.calibrated_place)),
         ];
-        cells.extend(
-            is_single.then(|| simulated.map(|_| percent(first.share_below)).unwrap_or_default()),
-        );
-        if is_calibrated {
-            cells.push(band(compared.calibrated.map(|part| part.band)));
-            cells.push(places(compared, |placing| placing.calibrated_place));
-        }
-        Some(cells)
+        Some(cells.map(Option::unwrap_or_default).to_vec())
     };
-    let measured = if is_single { "Measured" } else { "Measured mean" };
-    let header = ["", measured, "Simulated median", "Simulated band", "Place"].into_iter();
-    let calibrated = is_calibrated.then_some(["Calibrated band", "Place"]).into_iter().flatten();
-    Table::new(
-        header.chain(is_single.then_some("Trials below")).chain(calibrated),
-        comparison.outputs.iter().filter_map(row),
-    )
+    let header = [
+        "",
+        if is_single { "Measured" } else { "Measured mean" },
+        "Simulated median",
+        "Simulated band",
+        "Place",
+        "Trials below",
+        "Calibrated band",
+        "Place",
+    ];
+    Table::new(header, comparison.outputs.iter().filter_map(row)).without_empty_columns()
 }
 
 fn by_profile(inspection: &Inspection, comparison: &Comparison) -> Table {

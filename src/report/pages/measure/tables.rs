@@ -15,7 +15,7 @@ fn label(parameter: Parameter) -> String {
 }
 
 /// A dash where there is no band, or one without width.
-pub(super) fn band(ends: Option<[f64; 2]>) -> String {
+fn band(ends: Option<[f64; 2]>) -> String {
     interval(ends.filter(has_width))
 }
 
