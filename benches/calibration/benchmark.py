@@ -52,7 +52,6 @@ def main() -> None:
     parser.add_argument("trials", nargs="*", default=TRIALS, help=f"any of {', '.join(TRIALS)}")
     parser.add_argument("--cuts", type=int, nargs="*", default=[0, 1, 3, 6])
     parser.add_argument("--splits", type=int, default=8)
-    parser.add_argument("--starts", type=int, default=4, help="plays of the loop on each set-up")
     parser.add_argument("--binary", type=Path, help="use this binary, and build none")
     arguments = parser.parse_args()
     if unknown := set(arguments.trials) - set(TRIALS):
@@ -67,11 +66,12 @@ def main() -> None:
             print(f"\n{title}\n")
             if "bands" in arguments.trials:
                 print_scores(product.quantiles_um, group, arguments.cuts, arguments.splits)
-            if "repeats" in arguments.trials:
-                for parts in [1, 2]:
-                    print_repeats(product, group, parts)
+        if "repeats" in arguments.trials:
+            for parts in [1, 2]:
+                print_repeats(product, [setup for group in groups.values() for setup in group], parts)
         if "loop" in arguments.trials:
-            print_plays(product, groups["Journal tables"], arguments.starts)
+            for least_parts in [1, 5]:
+                print_plays(product, groups["Journal tables"], least_parts)
         if "time" in arguments.trials:
             for size in [30, 2448]:
                 print_time(product, groups["Journal tables"][0], size)

@@ -23,19 +23,20 @@ class Proof:
     """Its feed over the fastest of a row that passes."""
 
 
-def play(product: Product, setup: Setup, first: int | None) -> Proof | None:
+def play(product: Product, setup: Setup, least_parts: int) -> Proof | None:
     """The limit is the set-up's median Ra, and each row can be turned once.
 
     The next trial is the fastest row that is likelier to pass than not, or else the likeliest.
-    The play ends on the fastest row that is proven, as soon as measurements prove any.
+    The play ends on the fastest row that is proven, once there is one and `least_parts` are made.
     """
     feeds, ra_um = setup.cuts[:, 0], setup.cuts[:, 3]
-    limit_um, turned = float(np.median(ra_um)), [] if first is None else [first]
+    limit_um = float(np.median(ra_um))
+    turned: list[int] = []
     while len(turned) <= MOST_PARTS:
         over = product.chances_over(setup, setup.cuts[turned], limit_um)
         by_merit = np.lexsort([over, -feeds * (over < 0.5)])
         proven = by_merit[over[by_merit] <= RISK]
-        if turned and len(proven):
+        if len(turned) >= least_parts and len(proven):
             same = (setup.cuts[:, :3] == setup.cuts[proven[0], :3]).all(1)
             share = feeds[proven[0]] / feeds[ra_um <= limit_um].max()
             return Proof(len(turned), same[turned].any(), (ra_um[same] <= limit_um).all(), share)
@@ -43,17 +44,11 @@ def play(product: Product, setup: Setup, first: int | None) -> Proof | None:
     return None
 
 
-def print_plays(product: Product, setups: Sequence[Setup], starts: int) -> None:
-    """Each set-up is played from the product's own first trial, and from seeded random rows."""
-    random = np.random.default_rng(1)
-    plays = [
-        play(product, setup, first)
-        for setup in setups
-        for first in [None, *map(int, random.choice(len(setup.cuts), starts - 1, replace=False))]
-    ]
+def print_plays(product: Product, setups: Sequence[Setup], least_parts: int) -> None:
+    plays = [play(product, setup, least_parts) for setup in setups]
     proofs = [proof for proof in plays if proof]
     unmeasured = [proof for proof in proofs if not proof.was_measured]
-    print(f"{len(proofs)} of {len(plays)} plays prove a cut within {MOST_PARTS} parts.")
+    print(f"{len(proofs)} of {len(plays)} plays prove a cut with {least_parts} to {MOST_PARTS} parts.")
     print("Quartiles of the parts needed:", np.percentile([p.parts for p in proofs], [25, 50, 75]))
     print(f"The cut passes in {sum(p.passes for p in proofs)} of them,", end=" ")
     print(f"and in {sum(p.passes for p in unmeasured)} of the {len(unmeasured)} where it was never turned.")
