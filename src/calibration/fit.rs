@@ -8,7 +8,7 @@ use super::cuts::{Part, Series, by_cut};
 use super::factors::{FEED, MOST_FACTORS, MOST_LABELS};
 use super::model::{Factor, Model, Span};
 use super::setup::Setup;
-use super::simulation::Simulation;
+use super::simulation::{Simulation, row_list};
 use super::{Calibration, Fit, OUTPUTS, grouping, plausibility};
 use crate::batch::Progress;
 use crate::config::Config;
@@ -35,14 +35,12 @@ impl Calibration {
         plausibility::check(table, &simulation)?;
         let (mut factors, mut parts) = grouping::gather(table, &simulation)?;
         let mut warnings = [table.warnings.clone(), simulation.warnings(table)].concat();
-        for output in undefined_outputs(table, &simulation) {
-            warnings.push(format!("{output} is not calibrated, because the simulation leaves it undefined for some rows"));
-            parts.iter_mut().for_each(|part| _ = part.outputs.remove(output));
-        }
+        warnings.extend(undefined_outputs(table, &simulation));
         parts.retain(|part| !part.outputs.is_empty());
         let Some((headline, _)) = measured_outputs(&parts).into_iter().next() else {
             return Err(refuse(
-                "holds no output that the simulation defines for all of its rows".to_owned(),
+                "holds no output that the simulation defines; do its cuts chatter there?"
+                    .to_owned(),
             ));
         };
         warnings.extend(grouping::overlooked_columns(table, &parts, headline));
@@ -91,15 +89,22 @@ fn measured_outputs(parts: &[Part]) -> Vec<(&'static str, Series<'_>)> {
     all.filter(|(_, series)| !series.cuts.is_empty()).collect()
 }
 
-/// The outputs of which some row has a reading, but no simulated value.
-fn undefined_outputs(table: &CutTable, simulation: &Simulation) -> Vec<&'static str> {
-    let is_undefined = |output: &&str| {
-        table.entries.iter().enumerate().any(|(index, entry)| {
-            !simulation.of_entry(index).outputs.contains_key(output)
+/// Warns of readings that have no simulated value to be compared with.
+fn undefined_outputs(table: &CutTable, simulation: &Simulation) -> Vec<String> {
+    let warning = |(output, _): (&str, f64)| {
+        let undefined = table.entries.iter().enumerate().filter(|(index, entry)| {
+            !simulation.of_entry(*index).outputs.contains_key(output)
                 && !table.readings(entry, output).is_empty()
+        });
+        let rows: Vec<usize> = undefined.map(|(_, entry)| entry.line).collect();
+        (!rows.is_empty()).then(|| {
+            format!(
+                "{}: {output} is not calibrated there, because the simulation leaves it undefined",
+                row_list(&rows)
+            )
         })
     };
-    OUTPUTS.into_iter().map(|(output, _)| output).filter(is_undefined).collect()
+    OUTPUTS.into_iter().filter_map(warning).collect()
 }
 
 /// A table without a feed is of parts at the config's cut, unless an unused column may hold it.

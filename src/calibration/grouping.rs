@@ -21,6 +21,8 @@ const SIGNIFICANCE: f64 = 1e-3;
 
 /// A factor, with its level in each entry of the table.
 type Varied = (Factor, Vec<Level>);
+/// An entry's levels, its names of cut and part, and its index.
+type Identity<'a> = (Vec<Level>, Vec<Option<&'a Level>>, usize);
 
 /// The factors, and the parts in an order that does not depend on that of the rows.
 pub(super) fn gather(
@@ -42,7 +44,7 @@ pub(super) fn gather(
     };
     let mut entries: Vec<_> = (0..table.entries.len()).map(identity).collect();
     entries.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-    let part = |readings: &[(Vec<Level>, Vec<Option<&Level>>, usize)]| {
+    let part = |readings: &[Identity]| {
         let (levels, _, first) = &readings[0];
         let entries = || readings.iter().map(|&(.., entry)| &table.entries[entry]);
         let measured = |(output, _): (&str, f64)| {

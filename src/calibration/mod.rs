@@ -14,6 +14,8 @@ mod plausibility;
 mod rivals;
 mod setup;
 mod simulation;
+#[cfg(test)]
+mod tests;
 mod validation;
 
 use std::collections::BTreeMap;
@@ -23,7 +25,6 @@ use indexmap::IndexMap;
 
 use self::cuts::{Part, Series, Simulated, by_cut};
 pub(crate) use self::findings::{Curve, Effect, Explorer, Findings, NextCut};
-#[allow(unused_imports)]
 pub(crate) use self::forecast::Forecast;
 pub use self::model::Estimate;
 pub(crate) use self::model::Predictive;
@@ -97,12 +98,13 @@ impl Calibration {
         )
     }
 
-    /// "6 cuts", or "8 parts at 1 cut".
+    /// "1 part", "6 cuts", or "8 parts at 1 cut".
     pub(crate) fn size(&self) -> String {
         let cuts = counted(self.cut_count() as u64, "cut");
-        match self.parts.len() > self.cut_count() {
-            true => format!("{} parts at {cuts}", self.parts.len()),
-            false => cuts,
+        match self.parts.len() {
+            1 => "1 part".to_owned(),
+            parts if parts > self.cut_count() => format!("{parts} parts at {cuts}"),
+            _ => cuts,
         }
     }
 

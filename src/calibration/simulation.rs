@@ -13,7 +13,7 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::formats::cuts::Level;
 use crate::formats::cuts::{CutTable, Role};
-use crate::process::{Inputs, Key, Kind, PROCESSES, Slot};
+use crate::process::{Fallback, Inputs, Key, Kind, PROCESSES, Slot};
 use crate::stats::sample::Statistics;
 use crate::words::listed;
 
@@ -35,9 +35,10 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn of(case: &Case) -> Self {
-        let value = |inputs: Inputs, slot: Slot| match inputs.number(slot) {
-            Some(number) => number.is_finite().then_some(Level::Number(number)),
-            None => Some(Level::Label(inputs.text(slot)?.to_owned())),
+        let value = |inputs: Inputs, slot: Slot| match (inputs.number(slot), slot.key.fallback) {
+            (Some(number), _) => number.is_finite().then_some(Level::Number(number)),
+            (None, Fallback::Count(count)) => Some(Level::Number(count as f64)),
+            (None, _) => Some(Level::Label(inputs.text(slot)?.to_owned())),
         };
         let mut settings = Self::default();
         (if case.process == PROCESSES[0].name {
@@ -90,10 +91,15 @@ impl Outcome {
     pub(crate) fn of(config: &Config, overrides: &[(&str, &Level)]) -> Result<Self> {
         let mut config = config.clone();
         let varied: Vec<Slot> = overrides.iter().filter_map(|(key, _)| config.slot(key)).collect();
-        // A column of cutting speeds also overrides the config's spindle speed.
-        config
-            .entries
-            .retain(|entry| !varied.iter().any(|slot| slot.key.is_rival_of(entry.slot.key)));
+        for (index, slot) in varied.iter().enumerate() {
+            if let Some(rival) =
+                varied[..index].iter().find(|other| other.key.is_rival_of(slot.key))
+            {
+                return Err(Error::Request(format!(
+                    "`{rival}` and `{slot}` cannot both be given; keep one"
+                )));
+            }
+        }
         for &(key, level) in overrides {
             let is_text = config
                 .slot(key)

@@ -16,7 +16,7 @@ fn calibrated_shop() -> Shop {
 #[test]
 fn without_a_calibration_the_band_is_that_of_published_studies() {
     let result = Shop::new(RIGID).predict("f\n0.05\n0.2\n", &[]);
-    for (row, expected) in [[0.0734, 0.5666, 5.599], [0.3926, 1.928, 10.10]].into_iter().enumerate()
+    for (row, expected) in [[0.0734, 0.5666, 5.599], [0.393, 1.928, 10.10]].into_iter().enumerate()
     {
         for (found, expected) in ra(&result, row).into_iter().zip(expected) {
             assert_near(found, expected, 0.03);

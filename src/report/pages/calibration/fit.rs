@@ -1,6 +1,6 @@
 //! The report on a calibration.
 
-use super::{band, columns_table, median, plots, settings, short, title};
+use super::{band, columns_table, label, median, plots, settings, short, title, unit};
 use crate::calibration::{Check, Effect, Estimate, SUSPECT_COVERAGE, row_list};
 use crate::config::Config;
 use crate::formats::export::csv::{csv, number};
@@ -64,7 +64,7 @@ fn headline_of(
         );
         let next = output.findings.typical_part.map(|next| {
             format!(
-                "The next part from that cut will have about {} µm, with a {} band of {}.",
+                "The next part from that cut will have about {} µm, with a {} band of {} µm.",
                 median(next),
                 percent(coverage),
                 band(next)
@@ -134,7 +134,7 @@ fn suspects_in_words(name: &str, output: &OutputAssessment) -> Option<String> {
     let worst = suspects.first()?;
 
     let detail = format!(
-        "measured {} µm where {} was expected",
+        "measured {} µm where {} µm was expected",
         short(worst.measured),
         short(worst.expected)
     );
@@ -156,7 +156,7 @@ fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessme
         format!("about {} ({} to {})", share(Some(median)), share(Some(low)), share(Some(high)))
     };
     let mut section = Section::new(format!("{name}: what the fit says")).say(format!(
-        "Without any feed marks, {name} would be about {} µm ({}): that is what the material, the edge and the machine add. Parts from new cuts scatter about the fit by {}, and more where they are smooth.",
+        "Without any feed marks, {name} would be about {} µm ({} µm): that is what the material, the edge and the machine add. Parts from new cuts scatter about the fit by {}, and more where they are smooth.",
         median(findings.floor), band(findings.floor), scatter(findings.cut_scatter)
     ));
     if let Some(part_scatter) = findings.part_scatter {
@@ -180,8 +180,8 @@ fn findings_section(name: &str, output: &OutputAssessment, assessment: &Assessme
             format!("{:.2}", (100.0 * exponent).round() / 100.0 + 0.0)
         });
         vec![
-            title(factor),
-            format!("{from} to {to}"),
+            label(factor),
+            format!("{from} to {to} {}", unit(factor)).trim_end().to_owned(),
             verdict.to_owned(),
             median(*ratio),
             band(*ratio),
@@ -260,7 +260,7 @@ fn next_cuts_section(assessment: &Assessment) -> Section {
     });
     let results = [
         format!("{output}, µm"),
-        format!("{} band", percent(assessment.coverage)),
+        format!("{} band, µm", percent(assessment.coverage)),
         "Variance removed".to_owned(),
     ];
     section

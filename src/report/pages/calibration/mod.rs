@@ -6,31 +6,23 @@ pub(crate) mod prediction;
 
 use crate::calibration::{Estimate, nameable_slots};
 use crate::formats::cuts::{Column, Level};
-use crate::numeric::round_significant;
 use crate::process::{PROCESSES, Slot};
 use crate::report::Table;
-use crate::words::{listed, with_digits};
+use crate::words::{banded, listed, with_digits};
 
 /// Three digits: no band is narrow enough to need more.
 fn short(value: impl Into<Option<f64>>) -> String {
     with_digits(value.into().unwrap_or(f64::NAN), 3)
 }
 
-/// A third digit would be noise within a band whose ends differ by half.
-fn digits(Estimate { band: [low, high], .. }: Estimate) -> usize {
-    if high > 1.5 * low { 2 } else { 3 }
-}
-
 fn median(estimate: Estimate) -> String {
-    rounded(estimate.median, digits(estimate))
+    let [median, _] = banded(estimate.median, estimate.band);
+    median
 }
 
 fn band(estimate: Estimate) -> String {
-    estimate.band.map(|end| rounded(end, digits(estimate))).join(" to ")
-}
-
-fn rounded(value: f64, digits: usize) -> String {
-    with_digits(round_significant(value, digits), digits)
+    let [_, band] = banded(estimate.median, estimate.band);
+    band
 }
 
 fn slot_named(name: &str) -> Option<Slot> {
@@ -54,11 +46,14 @@ fn label(factor: &str) -> String {
     }
 }
 
+fn unit(factor: &str) -> &'static str {
+    slot_named(factor).map_or("", |slot| slot.key.unit())
+}
+
 /// "feed 0.2 mm/rev and Wear 0.1".
 fn settings<'a>(levels: impl IntoIterator<Item = (&'a String, &'a Level)>) -> String {
     let setting = |(factor, level): (&String, &Level)| {
-        let unit = slot_named(factor).map_or("", |slot| slot.key.unit());
-        format!("{} {level} {unit}", label(factor)).trim_end().to_owned()
+        format!("{} {level} {}", label(factor), unit(factor)).trim_end().to_owned()
     };
     listed(levels.into_iter().map(setting), "and")
 }

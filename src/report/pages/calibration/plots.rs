@@ -209,8 +209,10 @@ pub(super) fn over_factor(name: &str, assessment: &Assessment, curve: &Curve) ->
         add_dots(&mut chart, simulated, Ink::Second, "simulated");
     }
     if let (Some(next), true) = (findings.typical_part, findings.effects.is_empty()) {
-        let bar = next.band.map(|end| (x.position(typical), end));
-        chart.add(Shape::Strokes(vec![bar]), Ink::Third, "band of the next part");
+        let at = x.position(typical);
+        let ends = next.band.map(|end| [(0.99 * at, end), (1.01 * at, end)]);
+        let strokes = ends.into_iter().chain([next.band.map(|end| (at, end))]);
+        chart.add(Shape::Strokes(strokes.collect()), Ink::Third, "band of the next part");
     }
     add_dots(
         &mut chart,
