@@ -1,11 +1,16 @@
 //! Finding a table's header among titles and notes.
 
-use super::vocabulary::{Phrase, QUANTITIES, on_one_line, words};
+use super::lexicon::{on_one_line, spelling};
+use super::vocabulary::{Phrase, QUANTITIES, Range, terms, without_letter};
 use crate::formats::excerpt;
 use crate::formats::grid::Row;
-use crate::formats::number::is_number;
+use crate::formats::number::{self, is_number};
+use crate::numeric::extremes;
+use crate::shell::shell_word;
 use crate::words::suggestion;
 
+/// The most rows of means and totals under a table.
+pub(super) const LONGEST_FOOTER: usize = 20;
 /// How far down a sheet the header may stand.
 const MOST_ROWS_ABOVE: usize = 100;
 
@@ -22,21 +27,28 @@ pub(super) struct Header<'a> {
 impl<'a> Header<'a> {
     /// The row with most names that are usual or that `is_expected`, and its neighbours of that kind.
     pub(super) fn find(rows: &'a [Row], is_expected: impl Fn(&str) -> bool) -> Option<Self> {
-        let is_name =
-            |cell: &str| phrases(cell).any(|phrase| phrase.names_it()) || is_expected(cell);
+        let is_unit = |cell: &str| QUANTITIES.iter().any(|quantity| quantity.unit(cell).is_some());
+        let is_marked =
+            |cell: &str| !is_unit(cell) && phrases(cell).any(|phrase| phrase.is_marked());
+        let is_name = |cell: &str| {
+            let is_named = || phrases(unbracketed(cell)).any(|phrase| phrase.names_it());
+            is_expected(cell)
+                || number::with_suffix(cell).is_none() && (is_named() || is_marked(cell))
+        };
         let names = |row: &Row| row.cells.iter().filter(|cell| is_name(cell)).count();
         let is_text = |row: &Row| !row.cells.iter().any(|cell| is_number(cell));
         let candidates = rows.iter().enumerate().take(MOST_ROWS_ABOVE);
         let (main, row) = candidates.max_by_key(|(_, row)| (names(row), is_text(row)))?;
         // Where only flags give the columns, by their numbers, it is the text above the first number.
         let main = match names(row) {
-            0 => rows.iter().position(|row| !is_text(row))?.checked_sub(1)?,
+            0 => {
+                let above = rows.iter().position(|row| !is_text(row))?.checked_sub(1)?;
+                above - usize::from(above > 0 && rows[above].cells.iter().any(|cell| is_unit(cell)))
+            }
             _ => main,
         };
 
-        let is_unit =
-            |cell: &String| QUANTITIES.iter().any(|quantity| quantity.unit(cell).is_some());
-        let is_sure_name = |cell: &String| phrases(cell).any(|phrase| phrase.is_sure());
+        let is_sure_name = |cell: &str| phrases(unbracketed(cell)).any(|phrase| phrase.is_sure());
         let continues = |row: &&Row| {
             is_text(row) && row.cells.iter().any(|cell| is_unit(cell) || is_sure_name(cell))
         };
@@ -73,18 +85,60 @@ impl<'a> Header<'a> {
         if title.is_empty() { format!("#{}", column + 1) } else { title }
     }
 
+    /// How a flag names a column, as a word of the shell: by its header if that is safe, or as `#3`.
+    pub(super) fn handle(&self, column: usize) -> String {
+        let title = self.title(column);
+        let is_safe = excerpt(&title).trim_matches('`') == title
+            && !title.starts_with('-')
+            && !title.contains(['`', '='])
+            && (0..self.width()).filter(|&other| self.is_headed(other, &title)).eq([column])
+            && self.number(&title).is_none();
+        shell_word(if is_safe { title } else { format!("#{}", column + 1) })
+    }
+
+    fn is_headed(&self, column: usize, name: &str) -> bool {
+        self.cells(column).any(|cell| cell == name) || self.title(column) == name
+    }
+
+    /// The column that is meant by `#3`.
+    fn number(&self, typed: &str) -> Option<usize> {
+        typed
+            .strip_prefix('#')?
+            .parse::<usize>()
+            .ok()?
+            .checked_sub(1)
+            .filter(|&column| column < self.width())
+    }
+
+    /// How many of the last rows start with a word such as `Mean`, unless all of them do.
+    fn footer_rows(&self) -> usize {
+        self.body.iter().rev().take(LONGEST_FOOTER).position(|row| !sums_up(row)).unwrap_or(0)
+    }
+
+    /// The least and the greatest positive number of a column, other than in a footer.
+    pub(super) fn values(&self, column: usize) -> Range {
+        let end = self.body.len() - self.footer_rows();
+        let numbers = self.body[..end].iter().filter_map(|row| number::parse(row.cell(column)));
+        extremes(numbers.filter(|&value| value > 0.0))
+    }
+
+    /// What follows the number in a column's first cell, and its range: for cells such as `0.2 mm/rev`.
+    pub(super) fn with_units(&self, column: usize) -> Option<(&'a str, Range)> {
+        let cells = || self.body.iter().filter_map(|row| number::with_suffix(row.cell(column)));
+        let (_, unit) = number::with_suffix(self.body.first()?.cell(column))?;
+        (!unit.is_empty()).then(|| (unit, extremes(cells().map(|(number, _)| number))))
+    }
+
     /// The columns that `typed` may mean: by header, by header without its unit, or as `#3`.
     pub(super) fn matches(&self, typed: &str) -> Vec<usize> {
-        let spelt = |text: &str| words(text).concat();
-        let loose = spelt(typed);
+        let loose = spelling(typed);
         let tests: [&dyn Fn(&str) -> bool; 3] = [
             &|name| name == typed.trim(),
-            &|name| !loose.is_empty() && !typed.starts_with('#') && spelt(name) == loose,
-            &|name| !loose.is_empty() && spelt(unbracketed(name)) == loose,
+            &|name| !loose.is_empty() && !typed.starts_with('#') && spelling(name) == loose,
+            &|name| !loose.is_empty() && spelling(unbracketed(name)) == loose,
         ];
-        let number = typed.strip_prefix('#').and_then(|number| number.parse::<usize>().ok());
-        if let Some(number) = number.filter(|number| (1..=self.width()).contains(number)) {
-            return vec![number - 1];
+        if let Some(column) = self.number(typed) {
+            return vec![column];
         }
         let passing = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
             let passes =
@@ -112,12 +166,24 @@ impl<'a> Header<'a> {
     }
 }
 
-/// What a cell could name, whatever its unit.
+/// What a cell could name.
 fn phrases(cell: &str) -> impl Iterator<Item = Phrase> {
-    QUANTITIES.iter().filter_map(move |quantity| quantity.read(unbracketed(cell)))
+    let terms = terms(without_letter(cell));
+    QUANTITIES.iter().filter_map(move |quantity| quantity.read(&terms))
+}
+
+/// A row's first cell and its column, if that is text without digits.
+pub(super) fn label(row: &Row) -> Option<(usize, &str)> {
+    let (column, cell) = row.cells.iter().enumerate().find(|(_, cell)| !cell.is_empty())?;
+    (!cell.contains(|c: char| c.is_ascii_digit())).then_some((column, cell))
+}
+
+/// Whether a row starts with a word such as `Mean` or `Total`.
+pub(super) fn sums_up(row: &Row) -> bool {
+    label(row).is_some_and(|(_, label)| terms(label).iter().any(|term| term.is("mean statistic")))
 }
 
 /// A header up to the bracket, comma or slash that starts its unit.
 pub(super) fn unbracketed(cell: &str) -> &str {
-    cell.split(['(', '[', ',', '/']).next().unwrap_or_default()
+    cell.split(['(', '（', '[', ',', '/']).next().unwrap_or_default()
 }

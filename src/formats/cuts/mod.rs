@@ -1,22 +1,32 @@
 //! A table of cuts, as people keep it.
 
-mod columns;
+mod column;
+mod doubts;
+mod footer;
 mod header;
 mod level;
+mod lexicon;
+mod overlooked;
+mod request;
+mod roles;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
 
 use std::path::PathBuf;
 
-pub(crate) use self::columns::{Column, Mapping, Role};
+pub(crate) use self::column::{Column, Role};
 use self::header::Header;
 pub(crate) use self::level::Level;
+use self::overlooked::Overlooked;
+use self::request::Request;
+pub(crate) use self::request::{Mapping, Readings};
 use crate::error::{Error, Result};
 use crate::formats::grid::{self, Row, Sheet};
 use crate::formats::number::{self, NotANumber};
 use crate::formats::{Fault, Input, excerpt};
-use crate::words::plain;
+use crate::numeric::round_significant;
+use crate::words::{listed, plain};
 
 // The config keys that tables have their own words for.
 pub(crate) const FEED: &str = "cut.feed_mm";
@@ -25,20 +35,14 @@ pub(crate) const SPINDLE: &str = "cut.spindle_rpm";
 pub(crate) const DEPTH: &str = "cut.depth_mm";
 pub(crate) const RADIUS: &str = "tool.nose_radius_mm";
 
+/// The most labels that a factor may have.
+pub(crate) const MOST_LABELS: usize = 24;
 const MOST_BYTES: u64 = 32 << 20;
 const MOST_ROWS: usize = 20_000;
 const MOST_COLUMNS: usize = 500;
 const LARGEST_LEVEL: f64 = 1e15;
 /// No machined surface is outside this range, so such a reading is in another unit or a placeholder.
 const READINGS_UM: std::ops::RangeInclusive<f64> = 1e-4..=5e3;
-
-/// Whether a table must hold measurements.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Readings {
-    Required,
-    /// A row may also leave them blank.
-    Optional,
-}
 
 /// One row below the header.
 #[derive(Debug, Clone)]
@@ -49,16 +53,18 @@ pub(crate) struct Entry {
     pub values: Vec<Option<Level>>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct CutTable {
     pub path: PathBuf,
     pub columns: Vec<Column>,
     pub entries: Vec<Entry>,
     pub warnings: Vec<String>,
+    /// Empty if readings are optional.
+    pub overlooked: Overlooked,
 }
 
 impl CutTable {
-    /// Reads delimited text or xlsx. `keys` are the names of the config keys that a column may set.
+    /// Reads delimited text or a workbook. `keys` are the names of the config keys that a column may set.
     pub(crate) fn read(
         input: &Input,
         mapping: &Mapping,
@@ -67,21 +73,17 @@ impl CutTable {
     ) -> Result<Self> {
         let bytes = input.read(MOST_BYTES)?;
         let table = grid::sheets(&bytes, MOST_BYTES)
-            .and_then(|sheets| Self::of_sheets(&sheets, mapping, keys, readings))
+            .and_then(|sheets| Self::of_sheets(&sheets, Request { mapping, keys, readings }))
             .map_err(|fault| fault.in_file(input.name()))?;
         Ok(Self { path: input.name().to_owned(), ..table })
     }
 
-    fn of_sheets(
-        sheets: &[Sheet],
-        mapping: &Mapping,
-        keys: &[String],
-        readings: Readings,
-    ) -> Result<Self, Fault> {
-        let typed = mapping.columns.iter().map(|(_, header)| header).chain(&mapping.factors);
+    fn of_sheets(sheets: &[Sheet], request: Request) -> Result<Self, Fault> {
+        let Mapping { columns, factors, .. } = request.mapping;
+        let typed = columns.iter().map(|(_, header)| header).chain(factors);
         let is_expected = |cell: &str| {
             typed.clone().any(|header| header.eq_ignore_ascii_case(cell))
-                || columns::key_named(cell, keys).is_some()
+                || request.key(cell).is_some()
         };
         let rows: Vec<Vec<Row>> =
             sheets.iter().map(|sheet| sheet.owned_rows().take(2 * MOST_ROWS).collect()).collect();
@@ -103,10 +105,10 @@ impl CutTable {
                 "is over the limit of {MOST_ROWS} rows and {MOST_COLUMNS} columns"
             )));
         }
-        let columns = columns::understand(header, mapping, keys).map_err(on_header)?;
+        let columns = roles::understand(header, request).map_err(on_header)?;
+        doubts::check(header, &columns, request).map_err(on_header)?;
         let mut table =
-            Self { path: PathBuf::new(), columns, entries: Vec::new(), warnings: Vec::new() };
-        table.check_roles(readings).map_err(on_header)?;
+            Self { warnings: doubts::warnings(&columns, request), columns, ..Self::default() };
         if let Some(name) = sheet
             .name
             .as_ref()
@@ -116,60 +118,52 @@ impl CutTable {
                 .warnings
                 .push(format!("several sheets hold cuts, and only {} was read", excerpt(name)));
         }
-        table.read_body(sheet, header, readings)?;
-        Ok(table)
+        let rows = table.rows_of_cuts(header);
+        if rows.is_empty() {
+            return Err(on_header("has a header, but no cuts below it".to_owned()));
+        }
+        for row in selected(rows, sheet, header, request.mapping).map_err(on_header)? {
+            let values = table.values(sheet, row, request.readings).map_err(|problem| {
+                Fault::on_line(row.line, format!("row {}{problem}", row.line))
+            })?;
+            table.entries.push(Entry { line: row.line, values });
+        }
+        if request.readings != Readings::Optional {
+            table.overlooked = Overlooked::in_table(&table, request);
+            table.warnings.append(&mut table.overlooked.warnings);
+        }
+        match table.overlooked.refusal(&table, request) {
+            Some(refusal) if request.readings == Readings::Required => Err(refusal),
+            _ => Ok(table),
+        }
     }
 
-    fn check_roles(&self, readings: Readings) -> Result<(), String> {
-        let any = |test: fn(&Role) -> bool| self.columns.iter().any(|column| test(&column.role));
-        let headers: Vec<String> =
-            self.columns.iter().take(20).map(|column| excerpt(&column.header)).collect();
-        let (lacks, example) = match readings {
-            Readings::Required if !any(|role| matches!(role, Role::Output(_))) => {
-                ("Ra, Rz or Rmax", "Ra_um")
-            }
-            Readings::Optional if !any(|role| matches!(role, Role::Key(_) | Role::Factor(_))) => {
-                ("a feed or another config key", "feed_mm")
-            }
-            _ => return Ok(()),
-        };
-        Err(format!(
-            "none of the columns {} is {lacks}; name one, as with `--column {example}=HEADER`",
-            headers.join(", ")
-        ))
-    }
-
-    fn read_body(
-        &mut self,
-        sheet: &Sheet,
-        header: &Header,
-        readings: Readings,
-    ) -> Result<(), Fault> {
+    /// The rows below the header, less comments and repeated headers, and with a warning less notes and sums.
+    fn rows_of_cuts<'a>(&mut self, header: &Header<'a>) -> Vec<&'a Row> {
         let has_number = |row: &Row| row.cells.iter().any(|cell| number::is_number(cell));
         let last_with_number = header.body.iter().rposition(has_number).unwrap_or(usize::MAX);
+        let mut rows = Vec::new();
         for (index, row) in header.body.iter().enumerate() {
             let is_comment = row.cell(0).starts_with('#') && !has_number(row) && header.width() > 1;
             if is_comment || header.rows.iter().any(|repeated| repeated.cells == row.cells) {
                 continue;
             }
             if index > last_with_number && row.cells.len() == 1 && header.width() > 1 {
-                self.warnings.push(format!(
-                    "row {} was taken as a note: {}",
-                    row.line,
-                    excerpt(row.cell(0))
-                ));
-                continue;
+                let note = excerpt(row.cell(0));
+                self.warnings.push(format!("row {} was taken as a note: {note}", row.line));
+            } else {
+                rows.push(row);
             }
-            let values = self.values(sheet, row, readings).map_err(|problem| {
-                Fault::on_line(row.line, format!("row {}{problem}", row.line))
-            })?;
-            self.entries.push(Entry { line: row.line, values });
         }
-        if self.entries.is_empty() {
-            Err(Fault::on_line(header.line(), "has a header, but no cuts below it"))
-        } else {
-            Ok(())
-        }
+        let is_summary = footer::summaries(&rows, &self.columns);
+        let (summaries, cuts): (Vec<_>, Vec<_>) =
+            rows.into_iter().zip(is_summary).partition(|row| row.1);
+        self.warnings.extend(summaries.iter().map(|(row, _)| {
+            let label = header::label(row)
+                .map_or(String::new(), |(_, label)| format!(": {}", excerpt(label)));
+            format!("row {} was passed over as a summary of other rows{label}", row.line)
+        }));
+        cuts.into_iter().map(|(row, _)| row).collect()
     }
 
     fn values(
@@ -185,9 +179,24 @@ impl CutTable {
                 " has {found} cells under {named} headers; is a decimal comma also the separator?"
             ));
         }
-        let value = |(index, column): (usize, &Column)| {
+        let cell = |index: usize, column: &Column| {
             let value = value(sheet, row.cell(index), column, readings);
             value.map_err(|problem| format!(", column {}: {problem}", excerpt(&column.header)))
+        };
+        let value = |(index, column): (usize, &Column)| match (cell(index, column)?, column.divisor)
+        {
+            (Some(Level::Number(per_minute)), Some(spindle)) => {
+                // The cutting speed may have taken the place of that column.
+                let turns =
+                    Column { role: Role::Key(SPINDLE.to_owned()), ..self.columns[spindle].clone() };
+                let rpm = cell(spindle, &turns)?.and_then(|level| level.number());
+                Ok(rpm.map(|rpm| Level::Number(round_significant(per_minute / rpm, 12))))
+            }
+            // A part's name stands once for all of its readings, as in merged cells.
+            (None, _) if column.role == Role::Part => {
+                Ok(self.entries.last().and_then(|above| above.values[index].clone()))
+            }
+            (value, _) => Ok(value),
         };
         self.columns.iter().enumerate().map(value).collect()
     }
@@ -217,6 +226,33 @@ impl CutTable {
     }
 }
 
+/// The rows that have the values which the user asked for.
+fn selected<'a>(
+    mut rows: Vec<&'a Row>,
+    sheet: &Sheet,
+    header: &Header,
+    mapping: &Mapping,
+) -> Result<Vec<&'a Row>, String> {
+    for (typed, wanted) in &mapping.only {
+        let column = header.column(typed)?;
+        let is_wanted = |row: &&Row| match (sheet.number(row.cell(column)), number::parse(wanted)) {
+            (Ok(found), Some(wanted)) => found == wanted,
+            _ => row.cell(column).to_lowercase() == wanted.to_lowercase(),
+        };
+        if !rows.iter().any(is_wanted) {
+            let found: indexmap::IndexSet<_> =
+                rows.iter().map(|row| excerpt(row.cell(column))).collect();
+            let (wanted, title) = (excerpt(wanted), excerpt(&header.title(column)));
+            return Err(format!(
+                "no row has {wanted} under {title}; there are {}",
+                listed(found.iter().take(8), "and")
+            ));
+        }
+        rows.retain(is_wanted);
+    }
+    Ok(rows)
+}
+
 fn value(
     sheet: &Sheet,
     cell: &str,
@@ -224,32 +260,34 @@ fn value(
     readings: Readings,
 ) -> Result<Option<Level>, String> {
     let may_be_blank = match column.role {
-        Role::Unused => true,
+        Role::Unused | Role::Part => true,
         Role::Output(_) => readings == Readings::Optional,
         _ => false,
     };
     if cell.is_empty() && may_be_blank {
         return Ok(None);
     }
-    let Some(quantity) = column.quantity else {
+    let Some(quantity) = column.quantity.filter(|_| column.role != Role::Unused) else {
         return match (sheet.number(cell), &column.role) {
             (Ok(number), Role::Factor(_)) if number.abs() > LARGEST_LEVEL => {
                 Err(format!("{} is too large for a factor", excerpt(cell)))
             }
-            (Ok(number), Role::Key(_) | Role::Factor(_)) => Ok(Some(Level::Number(number))),
+            (Ok(number), Role::Key(_) | Role::Factor(_)) => {
+                Ok(Some(Level::Number(column.convert(number))))
+            }
             (Err(why @ NotANumber::Empty), _)
             | (Err(why @ NotANumber::Ambiguous), Role::Key(_) | Role::Factor(_)) => {
                 Err(why.explain(cell))
             }
-            _ => Ok(Some(Level::Label(vocabulary::on_one_line(cell)))),
+            _ => Ok(Some(Level::Label(lexicon::on_one_line(cell)))),
         };
     };
     let with_own_unit = || {
         number::with_suffix(cell)
-            .and_then(|(number, unit)| Some(number * quantity.unit(unit)?.size))
+            .and_then(|(number, unit)| Some(quantity.unit(unit)?.convert(number)))
     };
     let number = match sheet.number(cell) {
-        Ok(number) => number * column.unit_size(),
+        Ok(number) => column.convert(number),
         Err(why) => with_own_unit().ok_or_else(|| why.explain(cell))?,
     };
     if number <= 0.0 && quantity.target != RADIUS {

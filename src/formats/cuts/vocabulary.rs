@@ -1,13 +1,40 @@
-//! The names and units that people write over their columns.
+//! The quantities that a column may hold, and reading a header as one of them.
 
+use super::lexicon::{self, Term, folded, words};
 use super::{DEPTH, FEED, RADIUS, SPEED, SPINDLE};
+use crate::metrology::Parameter;
+use crate::numeric::round_significant;
+use crate::process::inch::InchUnit;
 
 /// A unit, and what one of it is in the unit of its quantity's key.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Unit {
     pub symbol: &'static str,
-    pub size: f64,
+    size: f64,
     spellings: &'static str,
+}
+
+impl Unit {
+    /// Rounded, so that 0.008 in is the very number that 0.2032 mm is.
+    pub(super) fn convert(self, value: f64) -> f64 {
+        if self.size == 1.0 { value } else { round_significant(value * self.size, 15) }
+    }
+
+    pub(super) fn is_inch(self) -> bool {
+        ["in", "µin", "in/rev", "in/min", "ft/min", "sfm"].contains(&self.symbol)
+    }
+
+    /// The one of `units` that `text` ends in, after at least a word.
+    pub(super) fn ending(text: &str, units: &[Self]) -> Option<Self> {
+        let last = terms(text).into_iter().skip(1).next_back()?;
+        units.iter().copied().find(|unit| last.is(unit.spellings))
+    }
+}
+
+impl From<InchUnit> for Unit {
+    fn from(InchUnit { symbol, factor }: InchUnit) -> Self {
+        unit(symbol, factor, "")
+    }
 }
 
 const fn unit(symbol: &'static str, size: f64, spellings: &'static str) -> Unit {
@@ -15,30 +42,39 @@ const fn unit(symbol: &'static str, size: f64, spellings: &'static str) -> Unit 
 }
 
 const FEEDS: &[Unit] = &[
-    unit("mm/rev", 1.0, "mm mmrev mmr mmu mmrot mmtr mmrevolution mmperrev mmrev1 мм ммоб"),
-    unit("µm/rev", 1e-3, "um umrev"),
-    unit("in/rev", 25.4, "in inch inrev inchrev ipr"),
+    unit("mm/rev", 1.0, "mm/rev mm"),
+    unit("µm/rev", 1e-3, "um/rev um"),
+    unit("in/rev", 25.4, "in/rev inch"),
 ];
-const SPEEDS: &[Unit] = &[
-    unit("m/min", 1.0, "mmin mmin1 mpermin mpm ммин"),
-    unit("m/s", 60.0, "ms msec мс"),
-    unit("ft/min", 0.3048, "ftmin sfm sfpm fpm"),
-];
-const TURNS: &[Unit] = &[unit("rpm", 1.0, "rpm revmin rmin umin 1min min1 обмин")];
-const LENGTHS: &[Unit] =
-    &[unit("mm", 1.0, "mm мм"), unit("µm", 1e-3, "um мкм"), unit("in", 25.4, "in inch inches")];
-const HEIGHTS: &[Unit] = &[
-    unit("µm", 1.0, "um micron microns micrometre micrometer мкм"),
+const FEEDS_PER_MINUTE: &[Unit] =
+    &[unit("mm/min", 1.0, "mm/min"), unit("mm/s", 60.0, "mm/s"), unit("in/min", 25.4, "in/min")];
+const SPEEDS: &[Unit] =
+    &[unit("m/min", 1.0, "m/min"), unit("m/s", 60.0, "m/s"), unit("ft/min", 0.3048, "ft/min")];
+const TURNS: &[Unit] = &[unit("rpm", 1.0, "rev/min")];
+pub(super) const LENGTHS: &[Unit] =
+    &[unit("mm", 1.0, "mm"), unit("µm", 1e-3, "um"), unit("in", 25.4, "inch")];
+pub(super) const HEIGHTS: &[Unit] = &[
+    unit("µm", 1.0, "um"),
     unit("nm", 1e-3, "nm"),
-    unit("mm", 1e3, "mm мм"),
-    unit("µin", 0.0254, "uin uinch microinch microinches"),
+    unit("mm", 1e3, "mm"),
+    unit("µin", 0.0254, "uin"),
+    unit("in", 25_400.0, "inch"),
 ];
 
-/// Words that say nothing of what a column holds.
-const FILLERS: &str = "in of mean average avg measured experimental exp value";
-const ROUGHNESS: &str = "roughness surfaceroughness surfacefinish rauheit шероховатость";
+/// Units that tell what a column holds, whatever its words.
+const TELLING: &str = "mm/rev in/rev mm/min in/min m/min ft/min rev/min";
+/// Units that bear out a word or a letter with several meanings.
+const HINTING: &str = "um/rev mm/s m/s";
+/// Units that too many things are measured in.
+const MUTE: &str = "mm um nm inch uin other_unit";
+/// Words that say that a column holds something else than the quantity in question.
+const OTHER_THINGS: &str = "feed cutting_speed spindle depth nose_radius roughness peak_height \
+                            statistic derived response state date vc vf ap";
 
-/// Something that a column may hold. Its words are in lower case, with only letters and digits.
+/// From the least to the greatest, in the unit of a quantity's key.
+pub(super) type Range = (f64, f64);
+
+/// Something that a column may hold. Its words are meanings in `words.toml`, or spellings.
 #[derive(Debug, PartialEq)]
 pub(super) struct Quantity {
     /// A config key, or the name of an output.
@@ -46,76 +82,143 @@ pub(super) struct Quantity {
     /// The first is assumed where none is stated.
     pub units: &'static [Unit],
     names: &'static str,
+    symbols: &'static str,
     /// Names that have other meanings too, and the values that make this meaning likely.
-    guesses: &'static [(&'static str, f64, f64)],
+    guesses: &'static [(&'static str, Range)],
+    /// Values outside these rule out a header that leaves doubt.
+    pub possible: Range,
+    /// Values outside these suggest another unit than the one that is assumed.
+    pub usual: Range,
 }
 
-/// A guess that only a stated unit can bear out.
-const fn by_unit(names: &'static str) -> (&'static str, f64, f64) {
-    (names, 0.0, 0.0)
+/// For a guess that only a stated unit can bear out.
+const BY_UNIT: Range = (0.0, 0.0);
+
+const fn output(target: &'static str, symbols: &'static str) -> Quantity {
+    let (possible, usual) = ((0.005, 500.0), (0.02, 150.0));
+    Quantity { target, units: HEIGHTS, names: "", symbols, guesses: &[], possible, usual }
 }
 
 pub(super) static QUANTITIES: &[Quantity] = &[
     Quantity {
         target: FEED,
         units: FEEDS,
-        names: "f fn feed feedrate feedperrev feedperrevolution vorschub подача",
-        guesses: &[("s fr", 0.005, 3.0)],
+        names: "feed",
+        symbols: "f fn",
+        guesses: &[("s fr", (0.005, 3.0))],
+        possible: (0.001, 3.0),
+        usual: (0.02, 2.0),
+    },
+    Quantity {
+        target: FEED,
+        units: FEEDS_PER_MINUTE,
+        names: "",
+        symbols: "vf",
+        guesses: &[("feed f s fr", BY_UNIT)],
+        possible: (1.0, 2e4),
+        usual: (2.0, 1e4),
     },
     Quantity {
         target: SPEED,
         units: SPEEDS,
-        names: "vc cuttingspeed surfacespeed cuttingvelocity schnittgeschwindigkeit скоростьрезания",
-        guesses: &[("v velocity скорость", 5.0, 3000.0), ("speed", 5.0, 500.0)],
+        names: "cutting_speed",
+        symbols: "vc",
+        guesses: &[
+            ("v velocity скорость", (5.0, 3000.0)),
+            ("speed", (5.0, 500.0)),
+            ("spindle", BY_UNIT),
+        ],
+        possible: (5.0, 3000.0),
+        usual: (10.0, 600.0),
     },
     Quantity {
         target: SPINDLE,
         units: TURNS,
-        names: "rpm spindle spindlespeed rotationalspeed drehzahl частотавращения",
-        guesses: &[("n s speed", 30.0, 2e5), by_unit("v vc cuttingspeed")],
+        names: "spindle",
+        symbols: "rpm",
+        guesses: &[("n s speed", (30.0, 2e5)), ("v vc cutting_speed", BY_UNIT)],
+        possible: (30.0, 2e5),
+        usual: (20.0, 6e4),
     },
     Quantity {
         target: DEPTH,
         units: LENGTHS,
-        names: "ap doc depth depthofcut cuttingdepth cutdepth schnitttiefe глубина глубинарезания",
-        guesses: &[("d t a", 0.005, 8.0)],
+        names: "depth",
+        symbols: "ap doc",
+        guesses: &[("d t a", (0.005, 8.0))],
+        possible: (0.001, 20.0),
+        usual: (0.03, 10.0),
     },
     Quantity {
         target: RADIUS,
         units: LENGTHS,
-        names: "re rε noseradius toolnoseradius cornerradius tipradius toolradius eckenradius",
-        guesses: &[("r rn nr radius", 0.02, 8.0)],
+        names: "nose_radius",
+        symbols: "re rε",
+        guesses: &[("r rn nr radius", (0.02, 8.0))],
+        possible: (0.02, 20.0),
+        usual: (0.07, 16.0),
     },
-    Quantity { target: "Ra", units: HEIGHTS, names: "ra", guesses: &[(ROUGHNESS, 0.005, 50.0)] },
-    Quantity { target: "Rz", units: HEIGHTS, names: "rz", guesses: &[] },
-    Quantity { target: "Rmax", units: HEIGHTS, names: "rmax rz1max", guesses: &[] },
+    Quantity {
+        guesses: &[("roughness", (0.005, 50.0))],
+        usual: (0.01, 25.0),
+        ..output("Ra", "ra")
+    },
+    output("Rz", "rz"),
+    output("Rmax", "rmax rz1max"),
+    output("Rq", "rq"),
+    output("Rt", "rt"),
+    output("Rp", "rp"),
+    output("Rv", "rv"),
 ];
+
+/// A header's terms, with the quantities' symbols among them.
+pub(super) fn terms(text: &str) -> Vec<Term> {
+    lexicon::terms(text, |spelling| {
+        QUANTITIES.iter().any(|quantity| quantity.symbols.split(' ').any(|own| own == spelling))
+    })
+}
 
 /// What a header says when it is read as one quantity.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Phrase {
-    is_named: bool,
-    guess: Option<(f64, f64)>,
-    pub unit: Option<&'static Unit>,
-    /// It ends in a count, as `Ra 2` does.
+    pub is_named: bool,
+    has_symbol: bool,
+    guess: Option<Range>,
+    pub unit: Option<Unit>,
+    unit_tells: bool,
+    unit_hints: bool,
+    /// It holds a count, as `Ra 2` does.
     pub is_numbered: bool,
+    /// Some of its words are not known.
+    pub is_foreign: bool,
+    /// It ends in such a word, which may be a unit.
+    is_open: bool,
 }
 
 impl Phrase {
     pub(super) fn names_it(&self) -> bool {
-        self.is_named || self.guess.is_some()
+        !self.is_foreign && (self.is_named || self.has_symbol || self.guess.is_some())
     }
 
-    /// Whether the header settles it. Millimetres do not: too many things are measured in them.
+    /// Whether the header settles it, whatever the values.
     pub(super) fn is_sure(&self) -> bool {
-        let telling = |unit: &Unit| ![LENGTHS, HEIGHTS].iter().any(|units| units.contains(unit));
-        self.is_named || self.guess.is_some() && self.unit.is_some_and(telling)
+        self.names_it() && (self.is_named || self.has_symbol || self.unit_tells || self.unit_hints)
     }
 
-    /// Whether a guess is borne out by values that run from `low` to `high`.
-    pub(super) fn suits(&self, (low, high): (f64, f64)) -> bool {
+    /// Whether its unit or its symbol points to the quantity, whatever its other words.
+    pub(super) fn is_marked(&self) -> bool {
+        self.unit_tells || self.has_symbol && !self.is_open
+    }
+
+    /// The values that would bear out a guess.
+    pub(super) fn guess(&self) -> Option<Range> {
+        self.guess.filter(|_| !self.is_foreign || self.unit.is_some() && !self.is_open)
+    }
+
+    /// Whether values that run from `low` to `high` in its unit lie within a range.
+    pub(super) fn puts(&self, (low, high): Range, (least, most): Range) -> bool {
         let size = self.unit.map_or(1.0, |unit| unit.size);
-        self.guess.is_some_and(|(least, most)| least <= low * size && high * size <= most)
+        low <= high && least <= low * size && high * size <= most
     }
 }
 
@@ -124,83 +227,107 @@ impl Quantity {
         self.units == HEIGHTS
     }
 
-    /// The unit that is the whole of `text`.
-    pub(super) fn unit(&self, text: &str) -> Option<&'static Unit> {
-        let spelling = words(text).concat();
-        self.units.iter().find(|unit| has(unit.spellings, &spelling))
+    pub(super) fn is_per_minute(&self) -> bool {
+        self.units == FEEDS_PER_MINUTE
     }
 
-    /// Reads `text` as names, units and fillers of this quantity. `None` if anything else is in it.
-    pub(super) fn read(&self, text: &str) -> Option<Phrase> {
-        let mut phrase = Phrase::default();
-        // No name runs across a bracket: `F (N)` is a force, and not the feed `fn`.
-        for words in text.split(['(', '[', ',']).map(words) {
-            let mut rest = &words[..];
-            while !rest.is_empty() {
-                // The longest run first, so that `mm/rev` is one unit and `depth of cut` one name.
-                let take =
-                    |&n: &usize| self.take(&rest[..n].concat(), n == rest.len(), &mut phrase);
-                rest = &rest[(1..=rest.len().min(4)).rev().find(take)?..];
+    /// The unit that is the whole of `text`.
+    pub(super) fn unit(&self, text: &str) -> Option<Unit> {
+        self.unit_of(&Term::whole(text))
+    }
+
+    fn unit_of(&self, term: &Term) -> Option<Unit> {
+        // Within a phrase, `in` is a preposition.
+        let may_be_one = term.is_last || term.spelling != "in";
+        self.units.iter().copied().find(|unit| may_be_one && term.is(unit.spellings))
+    }
+
+    /// Reads a header as this quantity. `None` if it says that it holds something else.
+    pub(super) fn read(&self, terms: &[Term]) -> Option<Phrase> {
+        terms.iter().try_fold(Phrase::default(), |phrase, term| self.take(term, phrase))
+    }
+
+    fn take(&self, term: &Term, mut phrase: Phrase) -> Option<Phrase> {
+        let unit = self.unit_of(term).filter(|&unit| phrase.unit.is_none_or(|first| first == unit));
+        let guess = self.guesses.iter().find(|(names, _)| term.is(names));
+        let fillers = match self.target {
+            "Ra" => "filler mean roughness counter number",
+            _ if self.is_output() => "filler mean roughness counter number peak_height",
+            _ => "filler mean",
+        };
+        if term.is(self.symbols) || unit.is_some() {
+            phrase.has_symbol |= term.is(self.symbols);
+            phrase.unit = unit.or(phrase.unit);
+            phrase.unit_tells |= unit.is_some() && term.is(TELLING);
+            phrase.unit_hints |= unit.is_some() && term.is(HINTING);
+            phrase.is_open = false;
+        } else if term.is(self.names) {
+            phrase.is_named = true;
+        } else if let Some(&(_, range)) = guess.filter(|_| phrase.unit.is_none()) {
+            // After strange words, `radius` or `speed` is that of something else.
+            let is_own = !phrase.is_foreign || self.is_output() || term.spelling.len() == 1;
+            phrase.guess = is_own.then_some(range);
+        } else if term.spelling.starts_with(|c: char| c.is_ascii_digit()) {
+            // Any other number may be a scale, as in `Ra × 100` and `ap (0.1 mm)`.
+            let most = if phrase.is_foreign { 9 } else { 99 };
+            let is_count = term.spelling.parse().is_ok_and(|count: u8| (1..=most).contains(&count));
+            phrase.is_numbered =
+                (self.is_output() && is_count && !phrase.is_numbered).then_some(true)?;
+        } else if !term.is(fillers) {
+            if is_unit(term) || term.is(OTHER_THINGS) || is_parameter(term) {
+                return None;
             }
+            (phrase.is_foreign, phrase.is_open, phrase.guess) = (true, true, None);
         }
         Some(phrase)
     }
-
-    fn take(&self, run: &str, is_last: bool, phrase: &mut Phrase) -> bool {
-        let unit = self.unit(run).filter(|unit| {
-            phrase.unit.is_none_or(|first| first == *unit) && (is_last || run != "in")
-        });
-        let guess = self.guesses.iter().find(|(names, ..)| has(names, run));
-        if has(self.names, run) {
-            phrase.is_named = true;
-        } else if unit.is_some() {
-            phrase.unit = unit;
-        } else if let Some(&(_, low, high)) = guess.filter(|_| phrase.unit.is_none()) {
-            phrase.guess = Some((low, high));
-        } else if self.is_output() && run.parse::<u8>().is_ok() {
-            phrase.is_numbered = true;
-        } else {
-            return has(FILLERS, run) || self.is_output() && has(ROUGHNESS, run);
-        }
-        true
-    }
 }
 
-/// Whether a header names the column that tells one cut from another at the same conditions.
-///
-/// `Run` and `No` are left out: they as often count rows, which would make cuts of readings.
-pub(super) fn names_the_cut(header: &str) -> bool {
-    has("cut cutid cutno cutnumber", &words(header).concat())
+pub(super) fn is_unit(term: &Term) -> bool {
+    term.is(TELLING) || term.is(HINTING) || term.is(MUTE)
 }
 
-/// Whether a header names the column that tells one part from another.
-pub(super) fn names_the_part(header: &str) -> bool {
-    let names = "part partid partno partnumber piece pieceno serial serialno serialnumber";
-    has(names, &words(header).concat())
+fn is_parameter(term: &Term) -> bool {
+    term.spelling.len() > 1 && Parameter::named(&term.spelling).is_some()
 }
 
-fn has(list: &str, word: &str) -> bool {
-    list.split(' ').any(|entry| entry == word)
+/// Whether a header names a parameter of a profile. GOST's `S` needs its unit, being a feed too.
+pub(super) fn names_a_parameter(header: &str) -> bool {
+    terms(header).iter().any(is_parameter) || words(header) == ["s", "um"]
 }
 
-/// Text with single spaces in place of its line breaks, tabs and control characters.
-pub(super) fn on_one_line(text: &str) -> String {
-    let parts = text.split(|c: char| c.is_whitespace() || c.is_control());
-    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+/// Whether a header ends in the unit of a force, a power or the like.
+pub(super) fn has_unit_of_a_response(header: &str) -> bool {
+    matches!(&terms(header)[..], [_, .., last] if last.is("response_unit"))
 }
 
-/// The runs of letters and of digits, in lower case.
-pub(super) fn words(text: &str) -> Vec<String> {
-    // The first is what µ becomes when UTF-8 is read as Latin-1.
-    let text = text.replace("Âµ", "µ");
-    let plain = |c| match c {
-        'µ' | 'μ' => 'u',
-        '¹' => '1',
-        other => other,
-    };
-    let characters: Vec<char> =
-        text.chars().take(200).flat_map(char::to_lowercase).map(plain).collect();
-    let kind = |c: &char| (c.is_alphabetic(), c.is_ascii_digit());
-    let runs = characters.chunk_by(|a, b| kind(a) == kind(b));
-    runs.filter(|run| kind(&run[0]) != (false, false)).map(String::from_iter).collect()
+/// Whether a header is a word of this meaning, alone or as in `Part no.`.
+pub(super) fn identifies(header: &str, meaning: &str) -> bool {
+    let terms = terms(header);
+    terms.iter().any(|term| term.is(meaning))
+        && terms.iter().all(|term| term.is(meaning) || term.is("number filler"))
+}
+
+/// A header without the letter that a designed experiment gives its factor, as in `B: Feed`.
+pub(super) fn without_letter(header: &str) -> &str {
+    let is_letter = |c: char| ('A'..='E').contains(&c);
+    let numbered = || header.strip_prefix(['X', 'x'])?.strip_prefix(|c: char| c.is_ascii_digit());
+    let after = header.strip_prefix(is_letter).or_else(numbered).map(str::trim_start);
+    let after = after.and_then(|rest| rest.strip_prefix([':', '-', '–', '.', ')', '=']));
+    let before = || header.strip_suffix(')')?.strip_suffix(is_letter)?.strip_suffix('(');
+    after.or_else(before).map(str::trim).filter(|rest| rest.chars().count() > 2).unwrap_or(header)
+}
+
+/// A header in `mm/` or `m/` some unknown word, with the word that a feed or a speed has there.
+pub(super) fn with_likely_unit(header: &str) -> Option<String> {
+    let header = folded(header);
+    let (above, below) = header.rsplit_once('/')?;
+    let (length, strange) = (Term::whole(words(above).last()?), Term::whole(below));
+    let is_strange = !strange.is_known() && strange.spelling.chars().all(char::is_alphabetic);
+    let likely = [("mm", "rev"), ("m", "min")].into_iter().find(|(unit, _)| length.is(unit))?.1;
+    (is_strange && words(below).len() == 1).then(|| format!("{above}/{likely}"))
+}
+
+pub(super) fn ends_in_inches(header: &str) -> bool {
+    QUANTITIES.iter().filter_map(|quantity| Unit::ending(header, quantity.units)).any(Unit::is_inch)
 }
