@@ -2,6 +2,7 @@
 
 mod answer;
 mod calibrate;
+mod capability;
 pub(crate) mod check;
 mod destination;
 mod measure;
@@ -15,6 +16,7 @@ mod stability;
 
 pub use answer::{Answer, Plot, Report};
 pub use calibrate::{CalibrateOptions, Calibrated, calibrate};
+pub use capability::{Capability, CapabilityOptions, capability};
 pub use destination::Destination;
 pub use measure::{MeasureOptions, Measured, measure};
 pub use measurement::Measurement;

@@ -1,6 +1,7 @@
 //! The command line, with a file for each command.
 
 mod calibrate;
+mod capability;
 mod check;
 mod console;
 mod flags;
@@ -58,6 +59,8 @@ enum Command {
     Calibrate(calibrate::Args),
     /// Predict each row of a table of cuts, with a band
     Predict(predict::Args),
+    /// Judge a process by its measured parts: Cpk, Ppk, control charts and drift
+    Capability(capability::Args),
     /// Print a script for sbatch that runs a config as a job array
     Slurm(slurm::Args),
     /// Join the shards in a folder into ordinary results
@@ -100,6 +103,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             Command::Stability(args) => stability::run(args),
             Command::Calibrate(args) => calibrate::run(args),
             Command::Predict(args) => predict::run(args),
+            Command::Capability(args) => capability::run(args),
             Command::Slurm(args) => slurm::run(args),
             Command::Merge(args) => merge::run(args),
             Command::Report(args) => merge::report(args),

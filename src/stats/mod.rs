@@ -1,6 +1,7 @@
 //! Distributions, bounds and sensitivity indices.
 
 pub(crate) mod bounds;
+pub(crate) mod capability;
 pub(crate) mod distribution;
 pub(crate) mod sample;
 pub(crate) mod sobol;

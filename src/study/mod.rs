@@ -1,6 +1,7 @@
 //! The questions: a file or a folder for each.
 
 pub(crate) mod calibrate;
+pub(crate) mod capability;
 pub(crate) mod document;
 pub(crate) mod inspection;
 pub(crate) mod next_trial;

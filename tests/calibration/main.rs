@@ -1,10 +1,12 @@
 //! `calibrate` and `predict`, as a user runs them.
 
 mod bad_input;
+mod capability;
 mod fitting;
 mod parts;
 mod predicting;
 mod public_data;
+mod tables;
 
 use std::fs;
 use std::path::{Path, PathBuf};

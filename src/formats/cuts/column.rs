@@ -101,6 +101,11 @@ impl Column {
         self.role == Role::Unused && self.evidence == Evidence::Flag
     }
 
+    /// Whether its header or a flag gives its unit.
+    pub(crate) fn states_unit(&self) -> bool {
+        self.phrase.unit.is_some()
+    }
+
     /// Whether its header or a flag gives it a unit of the inch system.
     pub(crate) fn is_in_inches(&self) -> bool {
         self.phrase.unit.is_some_and(Unit::is_inch)

@@ -59,6 +59,8 @@ pub(crate) struct CutTable {
     pub columns: Vec<Column>,
     pub entries: Vec<Entry>,
     pub warnings: Vec<String>,
+    /// The cells of the first entry, as they are written.
+    pub first_row: Vec<String>,
     /// Empty if readings are optional.
     pub overlooked: Overlooked,
 }
@@ -126,6 +128,10 @@ impl CutTable {
             let values = table.values(sheet, row, request.readings).map_err(|problem| {
                 Fault::on_line(row.line, format!("row {}{problem}", row.line))
             })?;
+            if table.entries.is_empty() {
+                table.first_row =
+                    (0..header.width()).map(|column| row.cell(column).to_owned()).collect();
+            }
             table.entries.push(Entry { line: row.line, values });
         }
         if request.readings != Readings::Optional {

@@ -101,7 +101,9 @@ fn evidence(column: &Column, quantity: &Quantity, phrase: &Phrase) -> Option<Evi
     } else if phrase.is_marked() && within(quantity.possible) {
         Some(Evidence::Mark)
     } else {
-        phrase.guess().is_some_and(within).then_some(Evidence::Values)
+        // `Nr` is a nose radius, unless it numbers the rows.
+        let is_count = identifies(&column.header, "number") && column.values.0 >= 1.0;
+        (phrase.guess().is_some_and(within) && !is_count).then_some(Evidence::Values)
     }
 }
 

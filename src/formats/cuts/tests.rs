@@ -266,6 +266,7 @@ fn the_words_have_only_known_meanings() {
 fn values_and_units_decide_between_rivals() {
     for (text, expected) in [
         ("F,f,Ra\n75,0.1,1\n", ["-", FEED, "Ra"]),
+        ("Nr.,f,Ra\n1,0.1,1\n2,0.2,2\n", ["-", FEED, "Ra"]),
         ("F,s,Ra\n75,0.1,1\n", ["-", FEED, "Ra"]),
         ("F,Posuv (mm/ot),Ra\n0.3,0.1,1\n", ["-", FEED, "Ra"]),
         ("Feed (mm/min),f,Ra\n80,0.1,1\n", ["-", FEED, "Ra"]),

@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 pub(crate) mod calibration;
+pub(crate) mod capability;
 mod cut;
 pub(crate) mod measure;
 pub(crate) mod optimize;
