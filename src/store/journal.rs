@@ -180,10 +180,9 @@ fn check_against_folder(folder: &Folder, config: &Config, header: &Header) -> Re
         return Ok(());
     }
     let suffix = format!("-of-{}.chunks", header.shard.count);
-    let other_split = files.into_iter().filter(|path| !path.to_string_lossy().ends_with(&suffix));
-    if let Some((stored, _)) =
-        other_split.filter_map(|path| Header::read(&mut File::open(path).ok()?).ok()?).next()
-    {
+    let mut other_split =
+        files.into_iter().filter(|path| !path.to_string_lossy().ends_with(&suffix));
+    if let Some(stored) = other_split.find_map(|path| Header::of_file(&path)) {
         header.difference(&stored).map_or(Ok(()), Err)?;
     }
     let Ok(stored) = Config::load(folder.file(CONFIG)) else { return Ok(()) };

@@ -1,6 +1,8 @@
 //! The bytes of a chunk file, format 1. `docs/results.md` describes them.
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
 use indexmap::IndexMap;
 use ndarray::{Array2, ShapeBuilder};
@@ -17,6 +19,10 @@ const FORMAT: u8 = b'1';
 pub(super) const FRAME_BYTES: u64 = 8;
 /// A longer frame is damage, and no reason to allocate.
 const MOST_BODY_BYTES: u32 = 1 << 26;
+
+pub(super) const FIRST_VERSION: &str = "0.1.0";
+/// A key that came later, and that a run of the first version needs in order to mean what it did.
+pub(super) const CUTOFF_BY: &str = "measurement.cutoff_by";
 
 /// The first frame: which run the chunks belong to.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -91,6 +97,11 @@ impl Header {
         let mut bytes = [MAGIC, &[FORMAT, b'\n']].concat();
         frame(&mut bytes, |body| body.extend(serde_json::json!(self).to_string().bytes()));
         bytes
+    }
+
+    /// `None` if the file has none that can be read.
+    pub(super) fn of_file(path: &Path) -> Option<Self> {
+        Some(Self::read(&mut File::open(path).ok()?).ok()??.0)
     }
 
     /// The header and its length in bytes; `None` if it is torn or damaged.

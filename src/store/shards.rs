@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::folder::{CONFIG, Folder};
 use super::journal::{Journal, Scan};
-use super::record::Header;
+use super::record::{CUTOFF_BY, FIRST_VERSION, Header};
 use crate::batch::ledger::{Ledger, Trials};
 use crate::batch::shard::Shard;
 use crate::batch::sweep::Sweep;
@@ -63,6 +63,9 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
         .filter(|line| line.is_default)
         .for_each(|line| drop(expected.settings.shift_remove(&line.name)));
     let headers = scans.iter().filter_map(|(_, scan)| scan.header.as_ref());
+    if headers.clone().any(|header| header.engine == FIRST_VERSION) {
+        expected.settings.shift_remove(CUTOFF_BY);
+    }
     let runs = |header: &Header| (header.shard.count.clamp(1, Shard::MOST), header.engine.clone());
     let of_this_config = commonest(
         headers.clone().filter(|header| expected.changed_setting(header).is_none()).map(runs),

@@ -1,6 +1,7 @@
 //! Reading a run's config and summary back from its folder.
 
 use super::folder::{CONFIG, Folder, SUMMARY};
+use super::record::{CUTOFF_BY, FIRST_VERSION, Header};
 use crate::batch::sweep::Sweep;
 use crate::config::Config;
 use crate::error::{Error, Result};
@@ -15,7 +16,18 @@ pub(crate) fn read_config(folder: &Folder) -> Result<Config> {
             "{path} is not the folder of a run: it has no {CONFIG}"
         )));
     }
-    Config::load(folder.file(CONFIG))
+    let mut config = Config::load(folder.file(CONFIG))?;
+    // Version 0.1.0 took ISO 21920's cut-off from the feed marks, and its trials must be labelled so.
+    let is_iso21920 = config.lines().iter().any(|line| line.value.contains("iso21920"));
+    if is_iso21920 && config.slot(CUTOFF_BY).is_some() && is_from_first_version(folder)? {
+        config.set(CUTOFF_BY, "marks")?;
+    }
+    Ok(config)
+}
+
+fn is_from_first_version(folder: &Folder) -> Result<bool> {
+    let first = folder.chunk_files()?.iter().find_map(|path| Header::of_file(path));
+    Ok(first.is_some_and(|header| header.engine == FIRST_VERSION))
 }
 
 /// The summary of the folder's `sweep`, and its text.

@@ -108,3 +108,17 @@ fn stored_runs_of_every_format_still_open() {
         }
     }
 }
+
+/// Version 0.1.0 wrote the folder, with 0.25 mm from the feed. The limit now asks for 2.5 mm.
+#[test]
+fn a_stored_run_keeps_the_cut_off_that_its_version_chose() {
+    let (desk, stored) =
+        (Desk::with(""), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/iso21920-0.1.0"));
+    fs::create_dir_all(desk.path("a/chunks")).unwrap();
+    for file in ["config.toml", "chunks/shard-1-of-1.chunks"] {
+        fs::copy(format!("{stored}/{file}"), desk.path(&format!("a/{file}"))).unwrap();
+    }
+    assert_eq!(desk.json("merge a")["cases"][0]["measurement"]["cutoff_mm"], 0.25);
+    desk.exits(0, "report a");
+    assert_eq!(desk.json("run a/config.toml")["cases"][0]["measurement"]["cutoff_mm"], 2.5);
+}
