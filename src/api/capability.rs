@@ -11,9 +11,10 @@ use crate::report::Page;
 use crate::report::pages::capability::{page, parts_csv};
 use crate::stats::bounds::Assurance;
 use crate::stats::sample::Statistics;
-use crate::study::capability::{Criteria, Status, Study, Target, key_names, study};
+use crate::study::capability::{Criteria, Study, Target, key_names, study};
 use crate::study::document::Preamble;
 use crate::study::inspection::Limit;
+use crate::study::verdict::Status;
 use crate::words::{listed, plain};
 
 /// The options of [`capability`].
@@ -80,7 +81,8 @@ impl CapabilityOptions {
                 return Err(refuse(format!("{output} is given twice")));
             }
             let states_unit = name.contains('_') || name.trim().eq_ignore_ascii_case("grade");
-            targets.push(Target { output, upper, states_unit });
+            let is_in_inches = name.trim().to_lowercase().ends_with("in");
+            targets.push(Target { output, upper, states_unit, is_in_inches });
         }
         Ok(targets)
     }

@@ -11,6 +11,7 @@ const EIGHT_PARTS: &str = include_str!("../data/tables/eight_parts.csv");
 const WEARING_INSERT: &str = include_str!("../data/tables/wearing_insert.csv");
 /// Twelve steady parts, with a mean of 1 µm and an SD of 0.03.
 const STEADY: [f64; 12] = [1.0, 1.04, 0.97, 0.95, 1.02, 1.01, 0.98, 1.05, 0.99, 0.97, 1.03, 0.99];
+const FEW: &str = "4 parts are too few to show the shape of the scatter, on which the bounds rest";
 const LIMIT: [&str; 2] = ["--limit", "Ra=1.6"];
 
 fn run(shop: &Shop, table: &str, flags: &[&str]) -> Output {
@@ -65,6 +66,8 @@ fn the_indices_of_two_records() {
 fn a_limit_may_be_in_microinches_or_a_grade() {
     let upper = |limit| number(&ra(EIGHT_PARTS, &["--limit", limit])["upper"]);
     assert_eq!(["Ra_uin=63", "N7", "grade=N8"].map(upper), [1.6002, 1.6, 3.2]);
+    let printed = run(&Shop::new(""), EIGHT_PARTS, &["--limit", "Ra_uin=63", "--no-report"]).stdout;
+    assert_says(String::from_utf8_lossy(&printed), "Not capable of Ra ≤ 63 µin.");
     let unlimited = json(EIGHT_PARTS, &[]);
     assert!(unlimited["status"].is_null() && unlimited["outputs"]["Ra"]["Ppk"].is_null());
     assert_near(number(&unlimited["outputs"]["Ra"]["mean"]), 11.45 / 8.0, 1e-12);
@@ -124,6 +127,11 @@ fn only_a_steady_process_with_enough_parts_is_called_capable() {
             "unproven mixed_cuts",
         ),
         (
+            steady("Cut,Lathe,Ra", |part, ra| format!("{part},L{},{ra}", part % 2)),
+            "Ra=1.6",
+            "unproven mixed_cuts",
+        ),
+        (
             steady("Lathe,Ra", |part, ra| format!("L{},{ra}", part % 2)),
             "Ra=1.6",
             "unproven mixed_cuts",
@@ -148,7 +156,7 @@ fn only_a_steady_process_with_enough_parts_is_called_capable() {
 fn every_hint_works_when_followed() {
     for (table, offered) in [
         (
-            steady("Feed (in/rev);Lathe;Ra", |part, ra| {
+            steady("Feed (in/rev);Lathe;Ra (µm)", |part, ra| {
                 format!(
                     "0,00{};No. {};{}",
                     4 + part % 2,
@@ -208,7 +216,7 @@ fn the_profiles_of_measure_are_parts() {
     let summary = json(&shop.read("m/profiles.csv"), &["--limit", "Ra=1.6", "--limit", "Rq=2"]);
     assert_eq!(
         (&summary["outputs"]["Ra"]["count"], &summary["warnings"]),
-        (&4.into(), &serde_json::json!([]))
+        (&4.into(), &serde_json::json!([FEW]))
     );
     assert_near(number(&summary["outputs"]["Ra"]["mean"]), 4.0 / std::f64::consts::PI, 5e-3);
     assert_near(number(&summary["outputs"]["Rq"]["mean"]), 2f64.sqrt(), 5e-3);

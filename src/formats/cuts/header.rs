@@ -1,7 +1,7 @@
 //! Finding a table's header among titles and notes.
 
-use super::lexicon::{on_one_line, spelling};
-use super::vocabulary::{Phrase, QUANTITIES, Range, terms, without_letter};
+use super::lexicon::{Term, on_one_line, spelling};
+use super::vocabulary::{self, Phrase, QUANTITIES, Range, terms, without_letter};
 use crate::formats::excerpt;
 use crate::formats::grid::Row;
 use crate::formats::number::{self, is_number};
@@ -27,7 +27,7 @@ pub(super) struct Header<'a> {
 impl<'a> Header<'a> {
     /// The row with most names that are usual or that `is_expected`, and its neighbours of that kind.
     pub(super) fn find(rows: &'a [Row], is_expected: impl Fn(&str) -> bool) -> Option<Self> {
-        let is_unit = |cell: &str| QUANTITIES.iter().any(|quantity| quantity.unit(cell).is_some());
+        let is_unit = |cell: &str| vocabulary::is_unit(&Term::whole(cell));
         let is_marked =
             |cell: &str| !is_unit(cell) && phrases(cell).any(|phrase| phrase.is_marked());
         let is_name = |cell: &str| {
@@ -49,8 +49,12 @@ impl<'a> Header<'a> {
         };
 
         let is_sure_name = |cell: &str| phrases(unbracketed(cell)).any(|phrase| phrase.is_sure());
+        let is_dashes = |row: &Row| {
+            row.cells.len() > 1 && row.cells.iter().all(|cell| spelling(cell).is_empty())
+        };
         let continues = |row: &&Row| {
-            is_text(row) && row.cells.iter().any(|cell| is_unit(cell) || is_sure_name(cell))
+            is_dashes(row)
+                || is_text(row) && row.cells.iter().any(|cell| is_unit(cell) || is_sure_name(cell))
         };
         // A title may hold one name by chance, but not over a gap in the main row.
         let fills_gap =

@@ -7,7 +7,7 @@ use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use super::column::{Column, Role};
 use super::doubts::{is_unexplained, suspected};
-use super::request::Request;
+use super::request::{Readings, Request};
 use super::vocabulary::{has_unit_of_a_response, names_a_parameter, terms};
 use super::{CutTable, Entry, Level, MOST_LABELS};
 use crate::formats::{Fault, excerpt, number};
@@ -50,7 +50,7 @@ type Group<'a> = Vec<(&'a Entry, f64)>;
 
 impl Overlooked {
     pub(super) fn in_table(table: &CutTable, request: Request) -> Self {
-        let (groups, mut found) = (groups(table), Self::default());
+        let (groups, mut found) = (groups(table, request.readings), Self::default());
         let unused = table.columns.iter().enumerate().filter(|(_, column)| is_unexplained(column));
         for (index, column) in unused {
             let Some(example) = groups.iter().find_map(|group| differing(group, index)) else {
@@ -139,10 +139,11 @@ fn distinct(cells: &[String]) -> usize {
     cells.iter().collect::<BTreeSet<_>>().len()
 }
 
-/// The cuts that have several rows.
-fn groups(table: &CutTable) -> Vec<Group<'_>> {
-    let conditions =
-        table.having(|role| matches!(role, Role::Key(_) | Role::Factor(_) | Role::Cut));
+/// The cuts that have several rows. Parts that should be of one cut are taken to be.
+fn groups(table: &CutTable, readings: Readings) -> Vec<Group<'_>> {
+    let conditions = table.having(|role| {
+        readings != Readings::OfParts && matches!(role, Role::Key(_) | Role::Factor(_) | Role::Cut)
+    });
     let outputs = table.having(|role| matches!(role, Role::Output(_)));
     let mut groups: IndexMap<Vec<String>, Group> = IndexMap::new();
     for entry in &table.entries {

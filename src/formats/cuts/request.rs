@@ -80,13 +80,9 @@ impl<'a> Request<'a> {
             .or(short.first().copied().filter(|_| short.len() == 1))
     }
 
-    /// "; did you mean …?" among the keys and `others`, and never in another unit than `typed`.
+    /// "; did you mean …?" among the keys and `others`, in either system of units.
     pub(super) fn suggestion(&self, typed: &str, others: &[String]) -> String {
-        let ending = |name: &str| Some(name.rsplit_once('_')?.1.to_lowercase());
         let metric = || self.keys.iter().chain(others).cloned();
-        let lacks_unit = |name: &String| name.contains(&format!("{typed}_"));
-        let is_alike = |name: &String| ending(name) == ending(typed);
-        let inch = metric().filter_map(|name| Some(inch_name(&name)?.0)).filter(is_alike);
-        suggestion(typed, metric().filter(|name| is_alike(name) || lacks_unit(name)).chain(inch))
+        suggestion(typed, metric().chain(metric().filter_map(|name| Some(inch_name(&name)?.0))))
     }
 }

@@ -122,6 +122,7 @@ fn a_header_may_span_rows_below_a_title() {
     assert_eq!(roles(&table), ["part", SPEED, FEED, "Ra", "Rz"]);
     assert_eq!(table.entries.iter().map(|entry| entry.line).collect::<Vec<_>>(), [7, 9]);
     assert_eq!((first_number(&table, 1), first_number(&table, 3)), (120.0, 0.147));
+    assert_eq!(read("Part,Ra\n[-],-\n1,1.4\n").unwrap().entries.len(), 1);
     assert_eq!(table.warnings, ["row 10 was taken as a note: `End of test`"]);
 }
 
@@ -307,7 +308,8 @@ fn flags_take_inch_names_and_yield_to_a_stated_unit() {
 fn a_hint_never_crosses_units() {
     for (typed, hint) in [
         ("fed_ipr", "feed_ipr`?"),
-        ("Raa_uin", "`Ra_uin`?"),
+        ("Rmaxx_uin", "`Rmax_uin`?"),
+        ("Raa_uin", "`Raa_uin`"),
         ("dept_in", "depth_in`?"),
         ("Ra_uim", "`Ra_uim`"),
         ("depth_cm", "`depth_cm`"),

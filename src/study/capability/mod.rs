@@ -9,10 +9,12 @@ use serde::Serialize;
 
 pub(crate) use self::parts::Part;
 pub(crate) use self::series::{Series, horizon};
-pub(crate) use self::verdict::{Status, Verdict};
+pub(crate) use self::verdict::Verdict;
 use super::document::Preamble;
+use super::verdict::Status;
 use crate::batch::Progress;
 use crate::calibration::row_list;
+use crate::config::Units;
 use crate::error::{Error, Result};
 use crate::formats::cuts::{Column, CutTable, Role};
 use crate::process::PROCESSES;
@@ -36,6 +38,7 @@ pub(crate) struct Target {
     pub upper: f64,
     /// Whether the user gave its unit.
     pub states_unit: bool,
+    pub is_in_inches: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -54,6 +57,9 @@ pub(crate) struct Study {
     pub outputs: IndexMap<&'static str, Judged>,
     #[serde(skip)]
     pub parts: Vec<Part>,
+    /// Those of the limits, or without any those of the readings.
+    #[serde(skip)]
+    pub units: Units,
 }
 
 #[derive(Debug, Serialize)]
@@ -108,6 +114,12 @@ pub(crate) fn study(
     }
     progress(table.entries.len() as u64)?;
     warnings.extend(mixed.into_iter().chain(unnamed).map(|reason| reason.text));
+    warnings.extend(((parts.len() as u64) < verdict::FEWEST_TO_PROVE).then(|| {
+        format!(
+            "{} parts are too few to show the shape of the scatter, on which the bounds rest",
+            parts.len()
+        )
+    }));
     let Assurance { confidence, coverage } = criteria.assurance;
     let is_averaged = parts.len() < table.entries.len()
         || table.having(|role| matches!(role, Role::Output(_))).len() > outputs.len();
@@ -119,6 +131,13 @@ pub(crate) fn study(
             .any(|judged| judged.series.statistics.wilks.is_none())
             .then(|| format!("A {}.", criteria.assurance.wilks_minimum_in_words("parts"))),
     ];
+    let is_in_inches = match targets {
+        [] => table
+            .columns
+            .iter()
+            .any(|column| matches!(column.role, Role::Output(_)) && column.is_in_inches()),
+        _ => targets.iter().any(|target| target.is_in_inches),
+    };
     Ok(Study {
         preamble: Preamble::new(warnings, notes.into_iter().flatten().collect()),
         table: table.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
@@ -127,9 +146,13 @@ pub(crate) fn study(
         confidence,
         coverage,
         required_ppk: criteria.required_ppk,
-        status: outputs.values().filter_map(|judged| Some(judged.verdict.as_ref()?.status)).max(),
+        status: outputs
+            .values()
+            .filter_map(|judged| Some(judged.verdict.as_ref()?.status))
+            .max_by_key(|&status| status as u8),
         outputs,
         parts,
+        units: if is_in_inches { Units::Inch } else { Units::Metric },
     })
 }
 

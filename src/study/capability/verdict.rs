@@ -11,23 +11,15 @@ use crate::formats::excerpt;
 use crate::shell::shell_word;
 use crate::stats::capability::Index;
 use crate::stats::mean_and_sd;
+use crate::study::verdict::Status;
 use crate::words::{counted, listed, percent, plain, with_digits};
 
 /// Fewer parts show nothing of the shape of the scatter, on which the bounds rest.
-const FEWEST_TO_PROVE: u64 = 10;
+pub(super) const FEWEST_TO_PROVE: u64 = 10;
 /// A steady process puts 0.27 % of parts beyond its control limits. This share is let pass.
 const TOLERATED_STRAYS: f64 = 0.01;
 /// A limit this many times the readings, or this part of them, may be in another unit.
 const IMPLAUSIBLE_RATIO: f64 = 12.0;
-
-/// From the best to the worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Status {
-    Met,
-    Unproven,
-    NotMet,
-}
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Reason {
@@ -49,11 +41,10 @@ impl Verdict {
         doubts: Vec<Reason>,
         criteria: Criteria,
     ) -> Option<Self> {
-        let Indices { ppk_upper, .. } = series.indices;
         if !doubts.is_empty() {
             return series.upper.map(|_| Self { status: Status::Unproven, reasons: doubts });
         }
-        let is_low = ppk_upper? < criteria.required_ppk;
+        let is_low = series.indices.ppk_upper? < criteria.required_ppk;
         let reasons: Vec<Reason> =
             shortfall(series, criteria).into_iter().chain(unsteadiness(name, series)).collect();
         let status = match () {

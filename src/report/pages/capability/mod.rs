@@ -2,16 +2,18 @@
 
 mod plots;
 
+use crate::formats::cuts::Role;
 use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
-use crate::study::capability::{Judged, Series, Status, Study, horizon};
+use crate::study::capability::{Judged, Series, Study, horizon};
+use crate::study::verdict::Status;
 use crate::words::{counted, percent, plain, with_digits};
 
 pub(crate) fn page(study: &Study) -> Page {
     let (confidence, coverage) = (percent(study.confidence), percent(study.coverage));
     let mut judged: Vec<_> = study.outputs.iter().collect();
     judged.sort_by_key(|(_, judged)| {
-        std::cmp::Reverse(judged.verdict.as_ref().map(|verdict| verdict.status))
+        std::cmp::Reverse(judged.verdict.as_ref().map(|verdict| verdict.status as u8))
     });
     let answer = judged.into_iter().flat_map(|(name, judged)| sentences(study, name, judged));
     let mut page = Page {
@@ -26,6 +28,7 @@ pub(crate) fn page(study: &Study) -> Page {
         },
         warnings: study.preamble.warnings.clone(),
         notes: study.preamble.notes.clone(),
+        units: study.units,
         ..Page::default()
     };
     page.tables.extend(study.status.map(|_| indices(study)));
@@ -33,8 +36,9 @@ pub(crate) fn page(study: &Study) -> Page {
     page.sections.extend(study.outputs.iter().map(|(name, judged)| {
         Section::new(*name).figures(plots::all(study, name, &judged.series))
     }));
-    let columns =
-        study.columns.iter().map(|column| vec![column.header.clone(), column.to_string()]);
+    let used = study.columns.iter().filter(|column| column.role != Role::Unused);
+    let used = used.map(|column| vec![column.header.clone(), column.to_string()]);
+    page.tables.push(Table::new(["Column in use", "Understood as"], used));
     page.sections.push(
         Section::new("Method")
             .say(format!(
@@ -44,8 +48,7 @@ pub(crate) fn page(study: &Study) -> Page {
             .say(format!(
                 "Student's intervals hold the true mean and the next part. Wilks's bounds hold {coverage} of all parts, \
                  whatever their scatter. A value over Irwin's bound would not belong to the series."
-            ))
-            .table(Table::new(["Column", "Understood as"], columns)),
+            )),
     );
     page
 }

@@ -144,7 +144,7 @@ impl Plots<'_> {
         with_widths(self.with_limit(chart, Shape::Vertical)).figure(
             format!("probability_{}", self.name),
             "Probability plot",
-            "The parts follow the law that fits. One that meets the limit below a score of 3 has a Ppk under 1.",
+            "The parts lie along the law that fits them. A law that meets the limit below a score of 3 has a Ppk under 1.",
         )
     }
 
