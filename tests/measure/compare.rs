@@ -115,3 +115,18 @@ fn a_calibration_places_a_real_part_that_the_simulation_alone_would_not() {
     assert!(text.contains("1 within and 1 above the calibrated band"), "{text}");
     assert!(text.contains("There is no simulated band"), "{text}");
 }
+
+/// A sine of amplitude 2 µm has Ra 50.1 µin and Rv 78.7 µin, and no valley below its core.
+#[test]
+fn a_config_in_inches_turns_each_length_of_the_page_and_nothing_else() {
+    let bench = Bench::new();
+    bench.write("cut.toml", "units = 'inch'\ncut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8");
+    bench.trace("a.csv", 4.8, |x_mm| 2.0 * (TAU * x_mm / 0.2).cos());
+    let output =
+        bench.run("measure a.csv --compare cut.toml --trials 1 --no-report --limit Ra_uin=125");
+    let text =
+        String::from_utf8(output.stdout).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
+    for words in ["Ra ≤ 125 µin is met", "Ra, µin 50.1", "Rv, µin 78.7", "Mr2, % 100.0"] {
+        assert!(text.contains(words), "{words}: {text}");
+    }
+}

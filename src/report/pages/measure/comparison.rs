@@ -18,8 +18,7 @@ pub(super) fn add(page: &mut Page, inspection: &Inspection) {
     page.answer.push(marks_sentence(&inspection.profiles, comparison.nominal));
     page.tables.push(side_by_side(comparison));
     let config = &comparison.resolved_config;
-    (page.fields, page.settings, page.units) =
-        (config.report(), cut::in_full(config), config.units());
+    (page.fields, page.settings) = (config.report(), cut::in_full(config));
 
     let mut section = Section::new("Measured and simulated")
         .figures(comparison.figures.iter().cloned())

@@ -4,6 +4,7 @@ mod comparison;
 mod tables;
 
 pub(crate) use self::tables::profiles_csv;
+use crate::config::Units;
 use crate::metrology::Parameter;
 use crate::report::{Page, Section, Table, Tone};
 use crate::study::inspection::{Inspection, MOST_PLOTTED, Specimen, Status, Verdict, has_width};
@@ -14,6 +15,8 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
     let Inspection { profiles, refused, preamble, .. } = inspection;
     let is_single = profiles.len() + refused.len() == 1;
     let conditions = inspection.shared_conditions();
+    let units = (inspection.comparison.as_ref())
+        .map_or(Units::Metric, |comparison| comparison.resolved_config.units());
     // The first sentence is the headline, so it is that of the worst limit.
     let mut verdicts: Vec<&Verdict> = inspection.limits.values().collect();
     verdicts.sort_by_key(|verdict| std::cmp::Reverse(verdict.status));
@@ -28,12 +31,13 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
         tone: tone(inspection),
         warnings: preamble.warnings.clone(),
         notes: preamble.notes.clone(),
+        units,
         ..Page::default()
     };
     page.answer.push(headline(inspection));
     page.answer.extend(conditions.iter().map(|conditions| format!("{conditions}.")));
     if is_single {
-        page.tables.push(tables::compact_parameters(&profiles[0]));
+        page.tables.push(tables::compact_parameters(&profiles[0], units));
     } else {
         page.tables.push(tables::by_profile(inspection));
         page.tables.extend(conditions.is_none().then(|| tables::conditions(inspection)));
@@ -54,7 +58,7 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
     comparison::add(&mut page, inspection);
 
     let plotted = profiles.iter().filter(|specimen| !specimen.figures.is_empty());
-    page.sections.extend(plotted.map(|specimen| profile_section(specimen, is_single)));
+    page.sections.extend(plotted.map(|specimen| profile_section(specimen, is_single, units)));
     if let Some(last) = page.sections.last_mut().filter(|_| profiles.len() > MOST_PLOTTED) {
         last.paragraphs.push(format!("Only the first {MOST_PLOTTED} files are plotted. profiles.csv has the parameters of all."));
     }
@@ -104,7 +108,7 @@ fn series_section(inspection: &Inspection) -> Section {
         .figures(inspection.watched().into_iter().map(|parameter| inspection.series_figure(parameter)))
 }
 
-fn profile_section(specimen: &Specimen, is_single: bool) -> Section {
+fn profile_section(specimen: &Specimen, is_single: bool, units: Units) -> Section {
     let Specimen { file, file_format, points, number, evaluation_length_mm, .. } = specimen;
     let section = Section::new(if is_single {
         "The profile".to_owned()
@@ -120,5 +124,9 @@ fn profile_section(specimen: &Specimen, is_single: bool) -> Section {
     if is_single {
         return section;
     }
-    specimen.notes.iter().fold(section, Section::say).table(tables::compact_parameters(specimen))
+    specimen
+        .notes
+        .iter()
+        .fold(section, Section::say)
+        .table(tables::compact_parameters(specimen, units))
 }

@@ -1,14 +1,12 @@
 //! The tables of measured values.
 
+use crate::config::Units;
 use crate::formats::export::csv::{csv, number};
 use crate::metrology::{Parameter, Settings, Standard};
 use crate::process::Output;
 use crate::report::Table;
 use crate::study::inspection::{Inspection, Specimen, Verdict, has_width};
 use crate::words::{figure, interval, with_unit};
-
-/// The columns in which one profile's parameters are set.
-const COLUMNS: usize = 3;
 
 fn label(parameter: Parameter) -> String {
     with_unit(parameter.name(), parameter.unit())
@@ -20,15 +18,17 @@ fn band(ends: Option<[f64; 2]>) -> String {
 }
 
 /// Every parameter of one profile, down the columns.
-pub(super) fn compact_parameters(specimen: &Specimen) -> Table {
-    let rows = Parameter::ALL.len().div_ceil(COLUMNS);
+pub(super) fn compact_parameters(specimen: &Specimen, units: Units) -> Table {
+    // A page is turned into inches by the unit of each row, so a row then holds one parameter.
+    let columns = if units == Units::Metric { 3 } else { 1 };
+    let rows = Parameter::ALL.len().div_ceil(columns);
     let row = |first: usize| {
         let parameters = Parameter::ALL[first..].iter().step_by(rows);
         parameters
             .flat_map(|&parameter| [label(parameter), figure(specimen.value(parameter))])
             .collect()
     };
-    Table::new(["Parameter", "Value"].repeat(COLUMNS), (0..rows).map(row))
+    Table::new(["Parameter", "Value"].repeat(columns), (0..rows).map(row))
 }
 
 pub(super) fn meanings(settings: &Settings) -> Table {
