@@ -2,6 +2,7 @@
 
 use std::io::{self, Cursor, Read, Write};
 
+use md5::{Digest, Md5};
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
@@ -14,6 +15,12 @@ pub(super) fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
+/// Whether it is a zip with this entry. Nothing is unpacked.
+pub(super) fn has_entry(bytes: &[u8], path: &str) -> bool {
+    is_zip(bytes)
+        && ZipArchive::new(Cursor::new(bytes)).is_ok_and(|zip| Archive(zip).contains(path))
+}
+
 /// A zip whose entries are all intact, and known to unpack within a limit.
 pub(super) struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
@@ -22,6 +29,9 @@ impl<'a> Archive<'a> {
         let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         if zip.len() > MOST_ENTRIES {
             return Err(Fault::new(format!("holds more than the limit of {MOST_ENTRIES} parts")));
+        }
+        if zip.decompressed_size().is_some_and(|size| size > limit_bytes.into()) {
+            return Err(too_large(limit_bytes));
         }
         // The sizes that a zip declares may be false, so it is unpacked once to nowhere.
         let mut left = limit_bytes;
@@ -65,6 +75,11 @@ pub(super) fn pack(parts: &[(&str, &[u8])]) -> Vec<u8> {
         zip.finish()
     };
     packed().expect("a zip in memory meets no I/O error").into_inner()
+}
+
+/// The checksum that X3P keeps of its parts.
+pub(super) fn md5_hex(bytes: &[u8]) -> String {
+    Md5::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn damaged(error: impl std::fmt::Display) -> Fault {

@@ -18,6 +18,17 @@ const COMMA: Separator = Separator::Byte(b',');
 /// How many rows decide a file's separator and decimal mark.
 pub(super) const SAMPLE_ROWS: usize = 2000;
 
+/// The start of a text, which is all that decides where the rows are very long.
+pub(super) fn sample(text: &str) -> &str {
+    &text[..text.floor_char_boundary(1 << 18)]
+}
+
+/// The lines that are not blank, trimmed, each with its number.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let mut rows = Rows::new(text, Separator::Byte(b'\n'));
+    std::iter::from_fn(move || rows.next_row().map(|(line, cells)| (line, cells[0])))
+}
+
 /// Cells beyond this many in a row are left as one, which bounds the memory of a row.
 const MOST_CELLS: usize = 16_384;
 
@@ -37,17 +48,36 @@ impl Separator {
 
     /// The separator that best splits the text's first rows into numbers.
     pub(super) fn detect(text: &str) -> Self {
+        let text = sample(text);
         let (comma, blanks) = (COMMA.score(text), Self::Blanks.score(text));
         // Commas and spaces also stand within cells; these characters hardly ever do.
-        let splits_most_rows = |separator: &Self| {
-            2 * separator.score(text).split_rows > comma.split_rows.max(blanks.split_rows)
+        let splits_most = |separator: &Self| {
+            let score = separator.score(text);
+            // One long row outweighs the few short ones above it.
+            2 * score.split_rows > comma.split_rows.max(blanks.split_rows)
+                || score.digits_in_numbers
+                    > 10 * comma.digits_in_numbers.max(blanks.digits_in_numbers)
         };
-        match [TAB, Self::Byte(b';'), Self::Byte(b'|')].into_iter().find(splits_most_rows) {
+        match [TAB, Self::Byte(b';'), Self::Byte(b'|')].into_iter().find(splits_most) {
             Some(separator) => separator,
             None if blanks > comma => Self::Blanks,
             None if is_one_column_with_decimal_commas(text) => TAB,
             None => COMMA,
         }
+    }
+
+    /// The cells of a line of any length, one at a time. Quotes hide no separator here.
+    pub(super) fn split(self, line: &str) -> impl Iterator<Item = &str> + Clone {
+        let splits = move |c: char| match self {
+            Self::Byte(byte) => c == char::from(byte),
+            Self::Blanks => matches!(c, ' ' | '\t'),
+        };
+        let cells = line.split(splits).filter(move |cell| self != Self::Blanks || !cell.is_empty());
+        cells.map(|cell| trimmed(cell).trim_matches('"'))
+    }
+
+    pub(super) fn character(self) -> char {
+        if let Self::Byte(byte) = self { byte.into() } else { ' ' }
     }
 
     fn score(self, text: &str) -> Score {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::archive::{Archive, is_zip};
 pub(crate) use super::delimited::Rows;
-use super::delimited::{SAMPLE_ROWS, Separator, TAB};
+use super::delimited::{SAMPLE_ROWS, Separator, TAB, sample};
 use super::number::{DecimalMark, NotANumber};
 use super::{Fault, text, workbook};
 
@@ -43,7 +43,7 @@ pub(crate) struct Sheet<'a> {
     /// The name that it has in a workbook.
     pub name: Option<String>,
     text: Cow<'a, str>,
-    separator: Separator,
+    pub(super) separator: Separator,
     mark: DecimalMark,
 }
 
@@ -69,8 +69,8 @@ impl<'a> Sheet<'a> {
         Self::new(None, text, separator)
     }
 
-    fn new(name: Option<String>, text: Cow<'a, str>, separator: Separator) -> Self {
-        let mut rows = Rows::new(&text, separator);
+    pub(super) fn new(name: Option<String>, text: Cow<'a, str>, separator: Separator) -> Self {
+        let mut rows = Rows::new(sample(&text), separator);
         let sample = (0..SAMPLE_ROWS).map_while(|_| Some(rows.next_row()?.1.to_vec()));
         let mark = DecimalMark::of(sample.flatten());
         Self { name, text, separator, mark }
@@ -78,10 +78,6 @@ impl<'a> Sheet<'a> {
 
     pub(super) fn text(&self) -> &str {
         &self.text
-    }
-
-    pub(super) fn is_split_at_blanks(&self) -> bool {
-        self.separator == Separator::Blanks
     }
 
     /// The rows that are not blank, one at a time and with no allocation.

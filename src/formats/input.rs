@@ -37,6 +37,17 @@ impl Input {
         matches!(self.content, Content::OnDisk).then_some(&self.name)
     }
 
+    /// The file beside it with another suffix, in either case. One in memory has none.
+    pub(super) fn sibling(&self, suffix: &str) -> Option<Self> {
+        let path = self.path()?;
+        let spellings = [suffix.to_lowercase(), suffix.to_uppercase()];
+        spellings
+            .into_iter()
+            .map(|suffix| path.with_extension(suffix))
+            .find(|path| path.is_file())
+            .map(Self::from)
+    }
+
     /// The heights, if it was given as such.
     pub(crate) fn profile(&self) -> Option<&Profile> {
         if let Content::Profile(profile) = &self.content { Some(profile) } else { None }

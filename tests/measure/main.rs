@@ -4,6 +4,7 @@ mod closed_forms;
 mod command;
 mod compare;
 mod instruments;
+mod readers;
 mod standards;
 
 use std::f64::consts::TAU;

@@ -1,9 +1,8 @@
 //! X3P, of ISO 25178-72.
 
-use md5::{Digest, Md5};
 use ndarray::ArrayView2;
 
-use crate::formats::archive::pack;
+use crate::formats::archive::{md5_hex, pack};
 
 /// The schema demands dates. A fixed one lets a seed repeat its files byte for byte.
 const NO_DATE: &str = "1970-01-01T00:00:00Z";
@@ -73,10 +72,6 @@ fn x3p<'a>(
         ("bindata/data.bin", &data),
         ("md5checksum.hex", checksum.as_bytes()),
     ])
-}
-
-fn md5_hex(bytes: &[u8]) -> String {
-    Md5::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[cfg(test)]

@@ -1,19 +1,22 @@
 //! The CSV of Dektak profilers: sections of settings and results, then plain columns.
 
 use super::unit::length_um;
-use super::{Hints, Trace, columns, truncated};
+use super::{Format, Source, Trace, columns, truncated};
 use crate::formats::Fault;
-use crate::formats::grid::Sheet;
+
+pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
 
 const HEADER_ROWS: usize = 100;
 
-pub(super) fn recognises(sheet: &Sheet) -> bool {
-    sheet.owned_rows().next().is_some_and(|row| row.cells.join(" ") == "Scan Parameters")
+fn recognises(source: &Source) -> bool {
+    source.head_rows().next().is_some_and(|row| row.cells.join(" ") == "Scan Parameters")
 }
 
-pub(super) fn read(sheet: &Sheet, hints: &Hints) -> Result<Trace, Fault> {
+fn read(source: &Source) -> Result<Trace, Fault> {
+    let sheet = &source.sheets()?[0];
     let header: Vec<_> = sheet.owned_rows().take(HEADER_ROWS).collect();
-    let trace = Trace { format: "Dektak CSV", ..columns::read(sheet, hints)? };
+    let trace =
+        Trace { format: "Dektak CSV", ..columns::read_under_known_header(sheet, source.hints)? };
     let length =
         header.iter().find(|row| row.cell(0) == "Length").and_then(|row| length_um(row.cell(1)));
     let declared = length.unwrap_or_default() / trace.profile.spacing_um;

@@ -1,10 +1,20 @@
-//! The `.pro` of Digital Surf's MountainsMap and TalyProfile.
+//! The `.pro` and `.sur` of Digital Surf's MountainsMap and TalyProfile.
 //!
-//! A little-endian header, a comment, a private block, then the heights as whole numbers.
+//! Each object has a little-endian header, a comment, a private block, then the heights as whole
+//! numbers, plain or in zlib streams.
 
+use std::borrow::Cow;
+use std::io::Read;
+
+use flate2::read::ZlibDecoder;
+
+use super::binary::DataType;
 use super::points::{Along, Points};
-use super::{Trace, Unit, areal, truncated};
-use crate::formats::{Fault, excerpt};
+use super::{Format, LIMIT_BYTES, Line, Source, Trace, Unit, truncated};
+use crate::formats::Fault;
+use crate::formats::archive::too_large;
+
+pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: true };
 
 const PLAIN: &[u8] = b"DIGITAL SURF";
 const COMPRESSED: &[u8] = b"DSCOMPRESSED";
@@ -28,72 +38,136 @@ mod at {
     pub(super) const PRIVATE_BYTES: usize = 336;
 }
 
-pub(super) fn recognises(bytes: &[u8]) -> bool {
-    bytes.starts_with(PLAIN) || bytes.starts_with(COMPRESSED)
+/// Kinds of file whose first object has the heights: a profile, a surface, a surface with an
+/// image of either kind, and a spectrum, as which some writers save a profile.
+const SINGLE_KINDS: [usize; 5] = [1, 2, 11, 16, 20];
+/// Its profiles are the lines of one object, or an object each.
+const SERIES_OF_PROFILES: usize = 4;
+
+fn recognises(source: &Source) -> bool {
+    source.bytes.starts_with(PLAIN) || source.bytes.starts_with(COMPRESSED)
 }
 
-struct Header<'a>(&'a [u8; HEADER_BYTES]);
+/// The file from the start of one object on.
+#[derive(Clone, Copy)]
+struct Object<'a>(&'a [u8]);
 
-impl Header<'_> {
-    fn bytes<const N: usize>(&self, at: usize) -> [u8; N] {
-        std::array::from_fn(|i| self.0[at + i])
-    }
+/// A compressed stream, and the size that it unpacks to.
+type Stream<'a> = (&'a [u8], usize);
 
-    fn short(&self, at: usize) -> usize {
-        u16::from_le_bytes(self.bytes(at)).into()
-    }
-
-    fn long(&self, at: usize) -> usize {
-        u32::from_le_bytes(self.bytes(at)) as usize
-    }
-
-    fn step_um(&self, step_at: usize, unit_at: usize) -> Result<f64, Fault> {
-        let latin1: String =
-            self.bytes::<16>(unit_at).into_iter().take_while(|&b| b != 0).map(char::from).collect();
-        let unknown = || Fault::new(format!("{} is not a unit of length", excerpt(latin1.trim())));
-        Ok(f64::from(f32::from_le_bytes(self.bytes(step_at)))
-            * Unit::named(&latin1).ok_or_else(unknown)?.um)
-    }
-}
-
-pub(super) fn read(bytes: &[u8]) -> Result<Trace, Fault> {
-    let header =
-        Header(bytes.first_chunk().ok_or_else(|| Fault::new("is truncated within its header"))?);
-    let (count, lines) = (header.long(at::POINTS), header.long(at::LINES));
-    if lines > 1 {
-        return Err(areal(format!("{count} × {lines} points")));
-    }
-    if header.short(at::KIND) != 1 || header.short(at::OBJECTS) > 1 {
-        return Err(Fault::new("is a Digital Surf file of another kind than a single profile"));
-    }
-    if bytes.starts_with(COMPRESSED) {
-        return Err(Fault::new(
-            "is a compressed Digital Surf file; save it uncompressed, or as X3P",
-        ));
-    }
-    let start = HEADER_BYTES + header.short(at::COMMENT_BYTES) + header.short(at::PRIVATE_BYTES);
-    let data = bytes.get(start..).unwrap_or_default();
-    let levels: Vec<i32> = match header.short(at::BITS) {
-        16 => {
-            data.as_chunks().0.iter().take(count).map(|&b| i16::from_le_bytes(b).into()).collect()
+impl<'a> Object<'a> {
+    fn at_start_of(bytes: &'a [u8]) -> Result<Self, Fault> {
+        if bytes.len() < HEADER_BYTES {
+            Err(Fault::new("is truncated within its header"))
+        } else {
+            Ok(Self(bytes))
         }
-        32 => data.as_chunks().0.iter().take(count).map(|&b| i32::from_le_bytes(b)).collect(),
-        bits => return Err(Fault::new(format!("is damaged: it declares {bits} bits a point"))),
-    };
-    if levels.len() < count {
-        return Err(truncated(count, levels.len()));
     }
 
-    let lost = (header.short(at::HAS_INVALID) == 1)
-        .then(|| i32::from_le_bytes(header.bytes(at::LOWEST)).wrapping_sub(2));
-    let mut points = Points::default();
-    for level in levels {
-        points.push(None, None, if Some(level) == lost { f64::NAN } else { level.into() })?;
+    fn short(self, at: usize) -> usize {
+        DataType::U16.count_at(self.0, at)
     }
-    let along = Along::Every { spacing_um: header.step_um(at::X_STEP, at::X_UNIT)? };
+
+    fn long(self, at: usize) -> usize {
+        DataType::U32.count_at(self.0, at)
+    }
+
+    fn step_um(self, step_at: usize, unit_at: usize) -> Result<f64, Fault> {
+        let name = self.0[unit_at..][..16].iter().take_while(|&&byte| byte != 0);
+        let latin1: String = name.copied().map(char::from).collect();
+        Ok(DataType::F32.at(self.0, step_at) * Unit::required(&latin1)?.um)
+    }
+
+    fn data_type(self) -> Result<DataType, Fault> {
+        match self.short(at::BITS) {
+            16 => Ok(DataType::I16),
+            32 => Ok(DataType::I32),
+            bits => Err(Fault::new(format!("is damaged: it declares {bits} bits a point"))),
+        }
+    }
+
+    fn count(self) -> usize {
+        self.long(at::POINTS).saturating_mul(self.long(at::LINES).max(1))
+    }
+
+    fn data(self) -> &'a [u8] {
+        let start = HEADER_BYTES + self.short(at::COMMENT_BYTES) + self.short(at::PRIVATE_BYTES);
+        self.0.get(start..).unwrap_or_default()
+    }
+
+    /// The streams, whose count and sizes stand before them, and what follows them.
+    fn streams(self) -> Result<(Vec<Stream<'a>>, &'a [u8]), Fault> {
+        let cut_off = || Fault::new("is truncated within its compressed heights");
+        let (count, rest) = self.data().split_at_checked(4).ok_or_else(cut_off)?;
+        let sizes_bytes = DataType::U32.count_at(count, 0).saturating_mul(8);
+        let (sizes, mut rest) = rest.split_at_checked(sizes_bytes).ok_or_else(cut_off)?;
+        let stream = |sizes: &[u8]| {
+            let [unpacked, packed] = [0, 4].map(|at| DataType::U32.count_at(sizes, at));
+            Ok((rest.split_off(..packed).ok_or_else(cut_off)?, unpacked))
+        };
+        Ok((sizes.chunks(8).map(stream).collect::<Result<_, Fault>>()?, rest))
+    }
+
+    fn next(self) -> Result<Self, Fault> {
+        Self::at_start_of(match self.0.starts_with(COMPRESSED) {
+            true => self.streams()?.1,
+            false => self
+                .data()
+                .get(self.count().saturating_mul(self.data_type()?.bytes)..)
+                .unwrap_or_default(),
+        })
+    }
+
+    fn levels(self) -> Result<Cow<'a, [u8]>, Fault> {
+        if !self.0.starts_with(COMPRESSED) {
+            return Ok(self.data().into());
+        }
+        let (streams, _) = self.streams()?;
+        if streams.iter().map(|&(_, size)| size as u64).sum::<u64>() > LIMIT_BYTES {
+            return Err(too_large(LIMIT_BYTES));
+        }
+        let mut levels = Vec::new();
+        for (stream, size) in streams {
+            // One byte more than is declared lets the decoder reach the stream's checksum.
+            let unpacked = ZlibDecoder::new(stream).take(size as u64 + 1).read_to_end(&mut levels);
+            if unpacked.ok() != Some(size) {
+                return Err(Fault::new("is damaged within its compressed heights"));
+            }
+        }
+        Ok(levels.into())
+    }
+}
+
+fn read(source: &Source) -> Result<Trace, Fault> {
+    let first = Object::at_start_of(source.bytes)?;
+    let (kind, lines) = (first.short(at::KIND), first.long(at::LINES).max(1));
+    let objects = match (kind, first.short(at::OBJECTS).max(1)) {
+        (SERIES_OF_PROFILES, objects) => objects,
+        (_, 1) | (11 | 16, _) if SINGLE_KINDS.contains(&kind) => 1,
+        _ => {
+            return Err(Fault::new(
+                "is a Digital Surf file of another kind than profiles or one surface",
+            ));
+        }
+    };
+    let line = Line::chosen(source.hints, first.long(at::POINTS), objects.saturating_mul(lines))?;
+    let object = (0..line.row / lines).try_fold(first, |object, _| object.next())?;
+    let (kind, levels) = (object.data_type()?, object.levels()?);
+    if levels.len() / kind.bytes < object.count() || object.count() != first.count() {
+        return Err(truncated(first.count(), levels.len() / kind.bytes));
+    }
+
+    let mut points = Points::default();
+    let mut places = Line { row: line.row % lines, ..line }.places();
+    places.try_for_each(|at| points.push(None, None, kind.at(&levels, at * kind.bytes)))?;
+    if object.short(at::HAS_INVALID) == 1 {
+        points.invalidate(DataType::I32.at(object.0, at::LOWEST) - 2.0);
+    }
+    let along = Along::Every { spacing_um: object.step_um(at::X_STEP, at::X_UNIT)? };
     let mut trace =
-        points.into_trace("Digital Surf", along, header.step_um(at::Z_STEP, at::Z_UNIT)?)?;
-    if header.short(at::INVERTED) != 0 {
+        points.into_trace("Digital Surf", along, object.step_um(at::Z_STEP, at::Z_UNIT)?)?;
+    trace.notes.extend(line.note());
+    if object.short(at::INVERTED) != 0 {
         trace
             .warnings
             .push("the file is marked as inverted; its heights were taken as stored".to_owned());

@@ -1,59 +1,80 @@
-//! The text export of Mahr's MarWin: a header of `KEY=value`, then `i=x y z` in mm.
+//! The text export of Mahr's MarWin: a header of `KEY=value`, then `i=x y z c lock` in mm.
+//!
+//! The last two may be missing. A point whose lock is not 0 is invalid.
 
 use super::points::{Along, Points};
-use super::{Trace, Unit, truncated};
-use crate::formats::delimited::{Rows, Separator};
-use crate::formats::grid::Sheet;
+use super::{Format, Line, Source, Trace, Unit};
+use crate::formats::delimited::lines;
 use crate::formats::number::parse;
 use crate::formats::{Fault, excerpt};
+use crate::words::plain;
+
+pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
 
 const HEADER: &str = "[PROFILE_HEADER]";
 const VALUES: &str = "[PROFILE_VALUES]";
 
-pub(super) fn recognises(sheet: &Sheet) -> bool {
-    sheet.owned_rows().take(100).any(|row| row.cell(0) == HEADER)
+fn recognises(source: &Source) -> bool {
+    source.head().any(|text| text.starts_with(HEADER))
 }
 
-pub(super) fn read(sheet: &Sheet) -> Result<Trace, Fault> {
-    let (mut declared, mut interval_mm, mut in_values) = (None, None, false);
-    let (mut points, mut x_range) = (Points::default(), None);
-    let mut rows = Rows::new(sheet.text(), Separator::Byte(b'='));
-    while let Some((line, cells)) = rows.next_row() {
-        let uncommented = |at: usize| cells.get(at).and_then(|cell| cell.split("//").next());
-        match (uncommented(0).unwrap_or_default().trim(), uncommented(1).unwrap_or_default()) {
-            _ if cells[0].starts_with("//") => {}
-            (section, _) if section.starts_with('[') => in_values = section == VALUES,
-            ("NO_POINTS", value) => declared = parse(value),
-            ("INTERVAL_LIN", value) => interval_mm = parse(value),
-            (_, value) if in_values => {
+fn read(source: &Source) -> Result<Trace, Fault> {
+    let (mut declared, mut interval_mm, mut in_values, mut lock_field) =
+        (Vec::new(), None, false, 4);
+    let (mut points, mut places) = (Points::default(), Vec::new());
+    for (line, text) in lines(source.text()) {
+        let (content, comment) = text.split_once("//").unwrap_or((text, ""));
+        let (key, value) = content.split_once('=').unwrap_or((content, ""));
+        match key.trim() {
+            "" => {
+                // A comment such as `X,Y,Z,C,Lock` names the fields.
+                let mut names = comment.split([',', ' ', '\t']).filter(|name| !name.is_empty());
+                let named = names.position(|name| name.eq_ignore_ascii_case("lock"));
+                lock_field = named.filter(|&at| in_values && at > 2).unwrap_or(lock_field);
+            }
+            section if section.starts_with('[') => in_values = section == VALUES,
+            "NO_POINTS" | "NO_TOT_POINTS" => {
+                let count = parse(value).filter(|&count| count > 0.0);
+                declared.extend(
+                    count.map(|count| Line::chosen(source.hints, count as usize, 1)).transpose()?,
+                );
+            }
+            "INTERVAL_LIN" => interval_mm = parse(value),
+            _ if in_values => {
                 let mut numbers = value.split_whitespace().map(parse);
-                let (Some(Some(x)), Some(Some(_)), Some(Some(z))) =
-                    (numbers.next(), numbers.next(), numbers.next())
-                else {
-                    let found = excerpt(&cells.join("="));
-                    return Err(Fault::on_line(
-                        line,
-                        format!(
-                            "expected `i=x y z`, found {found}; the file is truncated or damaged"
-                        ),
-                    ));
+                let [Some(x), Some(y), Some(z)] = [(); 3].map(|()| numbers.next().flatten()) else {
+                    let problem = format!(
+                        "expected `i=x y z`, found {}; the file is truncated or damaged",
+                        excerpt(text)
+                    );
+                    return Err(Fault::on_line(line, problem));
                 };
-                x_range.get_or_insert([x; 2])[1] = x;
-                points.push(Some(line), Some(x), z)?;
+                let is_locked = numbers.nth(lock_field - 3).is_some_and(|lock| lock != Some(0.0));
+                places.push([x, y]);
+                points.push(Some(line), None, if is_locked { f64::NAN } else { z })?;
             }
             _ => {}
         }
     }
-    if let Some(declared) = declared.filter(|&declared| declared != points.len() as f64) {
-        return Err(truncated(declared as usize, points.len()).on(points.last_line()));
+    // One of the two counts may leave out the locked points.
+    if !declared.iter().any(|count| count.points == points.len()) {
+        declared.first().map(|count| points.expect(count.points)).transpose()?;
     }
     let unit_um = Unit::MILLIMETRE.um;
-    let along = match (x_range, interval_mm) {
-        // The trace runs along the machine's other axis.
-        (Some([first, last]), Some(mm)) if first == last => {
-            Along::Every { spacing_um: mm * unit_um }
+    let interval_um = interval_mm.map(|mm| mm * unit_um);
+    let along = match interval_um {
+        Some(spacing_um) if places.first() == places.last() => Along::Every { spacing_um },
+        _ => {
+            points.lay_along(&places);
+            Along::Listed { unit_um }
         }
-        _ => Along::Listed { unit_um },
     };
-    points.into_trace("Mahr text", along, unit_um)
+    let mut trace = points.into_trace("Mahr text", along, unit_um)?;
+    if let Some(um) = interval_um.filter(|um| (um / trace.profile.spacing_um - 1.0).abs() > 0.02) {
+        trace.notes.push(format!(
+            "The spacing is that of the coordinates, not the {} µm of INTERVAL_LIN.",
+            plain(um)
+        ));
+    }
+    Ok(trace)
 }

@@ -3,21 +3,27 @@
 //! Its data sheet has no headings: results in column A, settings in B, x in E and z in F.
 //! A certificate sheet repeats the settings.
 
+use super::columns::Places;
 use super::points::Along;
-use super::roles::Roles;
 use super::unit::length_um;
-use super::{Stored, Trace, Unit, columns};
+use super::{Format, Source, Stored, Trace, Unit, columns};
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::{is_number, parse, with_suffix};
 use crate::formats::{Fault, excerpt};
 use crate::metrology::Standard;
 use crate::numeric::round_significant;
 
+pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+
 const X_COLUMN: usize = 4;
 const Z_COLUMN: usize = 5;
 const SETTING_ROWS: usize = 100;
 
-pub(super) fn recognises(sheet: &Sheet) -> bool {
+fn recognises(source: &Source) -> bool {
+    source.sheets().is_ok_and(|sheets| sheets.iter().any(holds_data))
+}
+
+fn holds_data(sheet: &Sheet) -> bool {
     sheet.owned_rows().next().is_some_and(|row| {
         let has_result = result_unit(&row).is_some();
         let is_bare = sheet.name.as_deref() == Some("DATA") && row.cell(0).is_empty();
@@ -31,7 +37,9 @@ fn result_unit(row: &Row) -> Option<Unit> {
     Unit::named(with_suffix(value)?.1).filter(|_| name.starts_with(['R', 'P', 'W']))
 }
 
-pub(super) fn read(data: &Sheet, sheets: &[Sheet]) -> Result<Trace, Fault> {
+fn read(source: &Source) -> Result<Trace, Fault> {
+    let sheets = source.sheets()?;
+    let data = sheets.iter().find(|sheet| holds_data(sheet)).unwrap_or(&sheets[0]);
     let head: Vec<Row> = data.owned_rows().take(SETTING_ROWS).collect();
     let others = sheets.iter().filter(|sheet| sheet.name != data.name);
     let certificate: Vec<Row> =
@@ -46,17 +54,9 @@ pub(super) fn read(data: &Sheet, sheets: &[Sheet]) -> Result<Trace, Fault> {
         Some(Unit::MICROINCH) => (Unit::INCH, Unit::MICROINCH),
         _ => (Unit::MILLIMETRE, Unit::MICROMETRE),
     };
-    let roles = Roles {
-        first_line: 1,
-        x: Some(X_COLUMN),
-        z: Z_COLUMN,
-        validity: None,
-        units: [None; 2],
-        numeric: 2,
-        doubtful_line: None,
-    };
+    let places = Places { lines: 1..usize::MAX, x: Some(X_COLUMN), z: Z_COLUMN, validity: None };
     let mut warnings = Vec::new();
-    let points = columns::points(data, &roles, &mut warnings)?;
+    let points = columns::points(data, &places, &mut warnings)?;
     let mut trace =
         points.into_trace("Mitutoyo Surftest", Along::Listed { unit_um: x_unit.um }, z_unit.um)?;
     trace.warnings.extend(warnings);

@@ -1,32 +1,65 @@
 //! Measured profiles, from whatever an instrument or a person saved.
 
+mod binary;
 mod columns;
 mod dektak;
 mod digital_surf;
-mod headings;
+mod kla;
 mod mahr;
 mod mitutoyo;
+mod nist;
 mod points;
-mod roles;
+mod ptb;
+mod screening;
+mod sdf;
 mod smd;
+mod source;
+mod surfcom;
+mod taylor_hobson;
 #[cfg(test)]
 mod tests;
 mod unit;
 mod x3p;
+mod xml;
 
 use std::path::Path;
 
 pub(crate) use unit::Unit;
 
-use super::archive::{Archive, is_zip};
-use super::grid::{self, Sheet};
+use self::points::{Along, Points};
+use self::source::Source;
 use super::{Fault, Input};
 use crate::error::Result;
 use crate::metrology::{Profile, Standard};
 
 /// The limit on a file, and again on what it unpacks to.
 const LIMIT_BYTES: u64 = 512 << 20;
+/// The limit on the points of a profile, and on the lines of a text.
 const MOST_POINTS: usize = 20_000_000;
+
+/// The first of these that recognises a file reads it. Any other file is taken for plain columns.
+const FORMATS: [Format; 13] = [
+    digital_surf::FORMAT,
+    sdf::BINARY,
+    x3p::FORMAT,
+    smd::FORMAT,
+    sdf::TEXT,
+    nist::FORMAT,
+    taylor_hobson::FORMAT,
+    ptb::FORMAT,
+    surfcom::FORMAT,
+    mahr::FORMAT,
+    kla::FORMAT,
+    dektak::FORMAT,
+    mitutoyo::FORMAT,
+];
+
+struct Format {
+    recognises: fn(&Source) -> bool,
+    read: fn(&Source) -> Result<Trace, Fault>,
+    /// Whether its reader takes the row that the user asks for.
+    may_be_areal: bool,
+}
 
 /// What the user knows about a file. Units, spacing and column serve where a format lacks them.
 #[derive(Debug, Clone, Copy, Default)]
@@ -37,10 +70,8 @@ pub(crate) struct Hints {
     /// The column of the heights, counted from 0.
     pub z_column: Option<usize>,
     /// The line of an areal map, counted from 0.
-    #[allow(dead_code)]
     pub row: Option<usize>,
     /// The heights still need the filter, whatever the file says.
-    #[allow(dead_code)]
     pub unfiltered: bool,
 }
 
@@ -98,58 +129,87 @@ impl Profile {
 }
 
 pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
-    if let Some(profile) = input.profile().cloned() {
-        let (stored, notes, warnings) = Default::default();
-        return Ok(Trace { profile, format: "heights", stored, notes, warnings });
-    }
-    parse(&input.read(LIMIT_BYTES)?, hints).map_err(|fault| fault.in_file(input.name()))
+    let trace = match input.profile() {
+        Some(profile) => of_heights(profile),
+        None => parse(&Source::new(input, &input.read(LIMIT_BYTES)?, hints)),
+    };
+    trace.map_err(|fault| fault.in_file(input.name()))
 }
 
-/// Chooses the format by the content, whatever the file is called.
-fn parse(bytes: &[u8], hints: &Hints) -> Result<Trace, Fault> {
-    if digital_surf::recognises(bytes) {
-        return digital_surf::read(bytes);
-    }
-    if smd::recognises(bytes) {
-        return smd::read(bytes);
-    }
-    if is_zip(bytes) {
-        let archive = Archive::open(bytes, LIMIT_BYTES)?;
-        if archive.contains(x3p::MAIN) {
-            return x3p::read(archive);
-        }
-    }
-    let sheets = grid::sheets(bytes, LIMIT_BYTES)?;
-    match &sheets[..] {
-        _ if let Some(data) = sheets.iter().find(|sheet| mitutoyo::recognises(sheet)) => {
-            mitutoyo::read(data, &sheets)
-        }
-        [sheet] if mahr::recognises(sheet) => mahr::read(sheet),
-        [sheet] if dektak::recognises(sheet) => dektak::read(sheet, hints),
-        [sheet] => columns::read(sheet, hints),
-        _ => read_longest(&sheets, hints),
-    }
+/// Heights from memory are screened as those of a file are.
+fn of_heights(Profile { spacing_um, heights_um }: &Profile) -> Result<Trace, Fault> {
+    let mut points = Points::default();
+    heights_um.iter().try_for_each(|&z| points.push(None, None, z))?;
+    let mut trace = points.into_trace("heights", Along::Every { spacing_um: *spacing_um }, 1.0)?;
+    trace.profile.spacing_um = *spacing_um;
+    Ok(trace)
 }
 
-/// A workbook may have a cover or notes, so its longest sheet is taken for the profile.
-fn read_longest(sheets: &[Sheet], hints: &Hints) -> Result<Trace, Fault> {
-    let lengths: Vec<usize> = sheets.iter().map(|sheet| sheet.owned_rows().count()).collect();
-    let longest = (0..sheets.len()).rev().max_by_key(|&i| lengths[i]).unwrap_or_default();
-    let mut trace = columns::read(&sheets[longest], hints)?;
-    let name = super::excerpt(sheets[longest].name.as_deref().unwrap_or_default());
-    let has_rival = lengths.iter().filter(|&&length| 10 * length > lengths[longest]).count() > 1;
-    if has_rival {
-        trace
-            .warnings
-            .push(format!("of {} sheets only the longest, {name}, was read", sheets.len()));
-    } else {
-        trace.notes.push(format!("The profile is on the sheet {name}."));
+fn parse(source: &Source) -> Result<Trace, Fault> {
+    let format = FORMATS.iter().find(|format| (format.recognises)(source));
+    let mut trace = match format {
+        Some(format) => (format.read)(source)?,
+        None => columns::read_longest(source.sheets()?, source.hints)?,
+    };
+    if format.is_some_and(|format| !format.may_be_areal) {
+        Line::chosen(source.hints, trace.profile.heights_um.len(), 1)?;
+    }
+    if source.hints.unfiltered && std::mem::take(&mut trace.stored.filtered) {
+        trace.notes.push("The heights are filtered here, as --unfiltered asks.".to_owned());
     }
     Ok(trace)
 }
 
-fn areal(size: impl std::fmt::Display) -> Fault {
-    Fault::new(format!("is an areal map of {size}, not a profile; export one line of it"))
+/// One line of an areal map, or the only one of a profile.
+#[derive(Debug, Clone, Copy)]
+struct Line {
+    /// Counted from 0.
+    row: usize,
+    rows: usize,
+    points: usize,
+}
+
+impl Line {
+    fn chosen(hints: &Hints, points: usize, rows: usize) -> Result<Self, Fault> {
+        let problem = match hints.row {
+            _ if points > MOST_POINTS => return Err(too_many_points()),
+            _ if points == 0 || rows == 0 => "is damaged: it declares no points".to_owned(),
+            _ if points.checked_mul(rows).is_none() => return Err(too_many_points()),
+            None if rows > 1 => format!(
+                "is an areal map of {points} × {rows} points, not a profile; \
+                 choose a line of it with --row, from 1 to {rows}"
+            ),
+            Some(1..) if rows == 1 => {
+                "holds one profile, not an areal map; leave out --row".to_owned()
+            }
+            Some(row) if row >= rows => {
+                format!("has {rows} rows, so --row must be from 1 to {rows}")
+            }
+            row => return Ok(Self { row: row.unwrap_or_default(), rows, points }),
+        };
+        Err(Fault::new(problem))
+    }
+
+    /// Its places among all the points, which are stored row by row.
+    fn places(self) -> std::ops::Range<usize> {
+        self.row * self.points..(self.row + 1) * self.points
+    }
+
+    /// Refuses a file that does not hold as many points as it declares.
+    fn expect_all(self, found: usize) -> Result<(), Fault> {
+        let declared = self.points * self.rows;
+        if found == declared { Ok(()) } else { Err(truncated(declared, found)) }
+    }
+
+    fn note(self) -> Option<String> {
+        let Self { row, rows, .. } = self;
+        (rows > 1).then(|| format!("This is row {} of the {rows} of an areal map.", row + 1))
+    }
+}
+
+/// For a map whose points form no rows that are read here.
+fn areal(of: &str) -> Fault {
+    Fault::new(format!("is an areal map of {of}, not a profile; export one line of it"))
 }
 
 fn truncated(declared: usize, found: usize) -> Fault {
@@ -158,5 +218,5 @@ fn truncated(declared: usize, found: usize) -> Fault {
 }
 
 fn too_many_points() -> Fault {
-    Fault::new(format!("has more than the limit of {MOST_POINTS} points"))
+    Fault::new(format!("has more than the limit of {MOST_POINTS} points or lines"))
 }

@@ -1,14 +1,27 @@
 //! From the points that a file lists to evenly spaced heights in µm.
 
-use super::{MOST_POINTS, Stored, Trace, too_many_points};
-use crate::formats::Fault;
+use super::screening::{self, Finding, Suspicion};
+use super::{MOST_POINTS, Stored, Trace, too_many_points, truncated};
+use crate::formats::number::parse;
+use crate::formats::{Fault, excerpt};
 use crate::metrology::Profile;
 use crate::numeric::{extremes, mean, round_significant};
 use crate::stats::median;
+use crate::words::{listed, plain};
 
 /// A gap is bridged if it has at most this many points, or at most this share of them all.
 const LONGEST_GAP: (f64, f64) = (20.0, 0.002);
 const MOST_INVALID_SHARE: f64 = 0.05;
+
+/// Whether a cell stands for a point that the instrument lost.
+pub(super) fn marks_invalid(cell: &str) -> bool {
+    const WORDS: [&str; 12] =
+        ["", "nan", "na", "n/a", "inf", "null", "none", "bad", "н/д", "nv", "1.#qnan", "1.#ind"];
+    let is_spreadsheet_error =
+        cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    let word = cell.trim_start_matches(['+', '-', '#', '*', '–', '—', '?']).to_lowercase();
+    is_spreadsheet_error || WORDS.contains(&word.as_str())
+}
 
 /// How the points lie along the trace.
 #[derive(Debug, Clone, Copy)]
@@ -22,7 +35,7 @@ pub(super) enum Along {
     },
 }
 
-/// Points in the file's own order and units. An invalid height is NaN.
+/// Points in the file's own order and units. An invalid height is NaN, and its x may be.
 #[derive(Debug, Default)]
 pub(super) struct Points {
     /// Empty if the file lists no positions.
@@ -45,8 +58,79 @@ impl Points {
         self.lines.extend(line.map(|line| line as u32));
         self.x.extend(x);
         // Instruments mark a lost point with the largest number that they can write.
-        self.z.push(if z.abs() < 1e30 { z } else { f64::NAN });
+        let is_valid = z.abs() < 1e30 && x.is_none_or(f64::is_finite);
+        self.z.push(if is_valid { z } else { f64::NAN });
         Ok(())
+    }
+
+    /// Adds a height that is written out, or the mark of a lost one.
+    pub(super) fn push_word(&mut self, line: Option<usize>, word: &str) -> Result<(), Fault> {
+        let z = parse(word).or_else(|| marks_invalid(word).then_some(f64::NAN));
+        let unreadable = || {
+            Fault::new(format!(
+                "{} is not a height; the file is truncated or damaged",
+                excerpt(word)
+            ))
+            .on(line)
+        };
+        self.push(line, None, z.ok_or_else(unreadable)?)
+    }
+
+    /// Lays the points along the straight line through their places in the plane.
+    pub(super) fn lay_along(&mut self, places: &[[f64; 2]]) {
+        let mut valid = places.iter().zip(&self.z).filter(|(_, z)| !z.is_nan()).map(|(at, _)| *at);
+        let first = valid.next().unwrap_or_default();
+        let last = valid.next_back().unwrap_or(first);
+        let run = [last[0] - first[0], last[1] - first[1]];
+        let (major, minor) = if run[1].abs() > run[0].abs() { (1, 0) } else { (0, 1) };
+        // A trace along one axis keeps that axis's digits, which tell how it was rounded.
+        let slant = Some(run[minor] / run[major]).filter(|slant| slant.abs() > 0.01).unwrap_or(0.0);
+        self.x =
+            places.iter().map(|at| (at[major] + slant * at[minor]) / slant.hypot(1.0)).collect();
+        for (x, z) in self.x.iter_mut().zip(&mut self.z) {
+            if z.is_nan() || !x.is_finite() {
+                (*x, *z) = (f64::NAN, f64::NAN);
+            }
+        }
+    }
+
+    /// Makes invalid each height that is the format's marker.
+    pub(super) fn invalidate(&mut self, marker: f64) {
+        self.z.iter_mut().filter(|z| **z == marker).for_each(|z| *z = f64::NAN);
+    }
+
+    /// Refuses a file that does not hold as many points as it declares.
+    pub(super) fn expect(&self, declared: usize) -> Result<(), Fault> {
+        match self.len() {
+            found if found == declared => Ok(()),
+            found => Err(truncated(declared, found).on(self.last_line())),
+        }
+    }
+
+    pub(super) fn positions(&self) -> &[f64] {
+        &self.x
+    }
+
+    pub(super) fn heights(&self) -> &[f64] {
+        &self.z
+    }
+
+    pub(super) fn keep(&mut self, kept: std::ops::Range<usize>) {
+        fn cut<T>(values: &mut Vec<T>, kept: &std::ops::Range<usize>) {
+            values.truncate(kept.end);
+            values.drain(..kept.start.min(values.len()));
+        }
+        cut(&mut self.x, &kept);
+        cut(&mut self.z, &kept);
+        cut(&mut self.lines, &kept);
+    }
+
+    /// "line 7", or "point 7" where the file has no line for each point.
+    pub(super) fn place(&self, index: usize) -> String {
+        match self.lines.get(index) {
+            Some(line) => format!("line {line}"),
+            None => format!("point {}", index + 1),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -64,8 +148,13 @@ impl Points {
         z_unit_um: f64,
     ) -> Result<Trace, Fault> {
         let (mut notes, mut warnings) = (Vec::new(), Vec::new());
-        self.drop_invalid_ends(&mut warnings)?;
-        self.bridge_invalid(&mut warnings)?;
+        let lost = self.screen(z_unit_um.abs(), &mut warnings)?;
+        let mended =
+            self.drop_invalid_ends(&mut warnings).and_then(|()| self.bridge_invalid(&mut warnings));
+        mended.map_err(|fault| match &lost {
+            Some(lost) => Fault { problem: format!("{}; {lost}", fault.problem), ..fault },
+            None => fault,
+        })?;
         let spacing_um = match along {
             Along::Every { spacing_um } => spacing_um,
             Along::Listed { unit_um } => {
@@ -88,9 +177,58 @@ impl Points {
                 "heights from {low:.3e} to {high:.3e} µm cannot be right"
             )));
         }
+        if screening::is_dead_straight(&heights_um) {
+            return Err(Fault::new(
+                "the trace is dead flat, as no measured surface is: \
+                 the stylus was off the part, or these are not the heights",
+            ));
+        }
         // Seven digits are all that a step stored in single precision has.
         let profile = Profile { spacing_um: round_significant(spacing_um, 7), heights_um };
         Ok(Trace { profile, format, stored: Stored::default(), notes, warnings })
+    }
+
+    /// Makes invalid what cannot be a height, and warns of what may be none. Returns the first warning.
+    fn screen(
+        &mut self,
+        unit_um: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<String>, Fault> {
+        const MOST_NAMED: usize = 5;
+        let findings = screening::screen(&mut self.z, unit_um);
+        let of = |kind| findings.iter().filter(move |finding| finding.suspicion == kind);
+        if let Some(Finding { at, height, .. }) = of(Suspicion::Break).next() {
+            let problem =
+                format!("the height leaps by over 1 mm, to {}, as no surface does", plain(*height));
+            return Err(self.fault_at(*at, problem));
+        }
+        let said = |kind, what: &str| {
+            let name =
+                |found: &Finding| format!("{} at {}", plain(found.height), self.place(found.at));
+            let more = of(kind).count().checked_sub(MOST_NAMED).filter(|&more| more > 0);
+            let named =
+                of(kind).take(MOST_NAMED).map(name).chain(more.map(|more| format!("{more} more")));
+            of(kind).next().map(|_| format!("{what}: {}", listed(named, "and")))
+        };
+        let lost = said(Suspicion::Lost, "heights far outside the rest were taken for lost points");
+        let others = [
+            (
+                Suspicion::Isolated,
+                "isolated heights far outside the rest were kept; write NaN for any that is false",
+            ),
+            (
+                Suspicion::Leap,
+                "the height leaps between two points, and the leap is evaluated as roughness",
+            ),
+            (Suspicion::Padding, "a dead-flat end of the trace was taken for padding"),
+            (
+                Suspicion::Dead,
+                "a long stretch is dead flat, so the heights may read low; it starts with",
+            ),
+        ];
+        warnings.extend(lost.clone());
+        warnings.extend(others.into_iter().filter_map(|(kind, what)| said(kind, what)));
+        Ok(lost)
     }
 
     fn fault_at(&self, index: usize, problem: String) -> Fault {
@@ -113,13 +251,7 @@ impl Points {
         let dropped = self.len() - (end - start);
         if dropped > 0 {
             warnings.push(format!("invalid points left out at the ends: {dropped}"));
-            fn keep<T>(values: &mut Vec<T>, start: usize, end: usize) {
-                values.truncate(end);
-                values.drain(..start.min(values.len()));
-            }
-            keep(&mut self.x, start, end);
-            keep(&mut self.z, start, end);
-            keep(&mut self.lines, start, end);
+            self.keep(start..end);
         }
         Ok(())
     }
@@ -140,7 +272,12 @@ impl Points {
             }
             for step in 1..=gap {
                 let share = step as f64 / (gap + 1) as f64;
-                self.z[before + step] = self.z[before] + share * (self.z[after] - self.z[before]);
+                for values in [&mut self.z, &mut self.x] {
+                    if values.get(before + step).is_some_and(|value| !value.is_finite()) {
+                        values[before + step] =
+                            values[before] + share * (values[after] - values[before]);
+                    }
+                }
             }
             (bridged, before) = (bridged + gap, after);
         }

@@ -2,10 +2,18 @@
 
 mod damage;
 mod faults;
+mod fuzz;
+mod headers;
+mod instruments;
+mod layouts;
+mod maps;
 mod samples;
 mod spellings;
+mod wild;
 
-use super::{Hints, Trace, parse};
+use self::layouts::Drawn;
+use super::{Hints, Source, Trace, read};
+use crate::formats::{Fault, Input};
 
 const POINTS: usize = 400;
 const SPACING_UM: f64 = 0.5;
@@ -15,9 +23,19 @@ fn height_um(index: usize) -> f64 {
     (2e4 * (0.13 * index as f64).sin()).round() / 1e4
 }
 
+fn known() -> Drawn {
+    Drawn { spacing_um: SPACING_UM, z: (0..POINTS).map(height_um).collect() }
+}
+
+/// Only the Surfcom sample, which starts with its length, needs a suffix.
+fn parse(bytes: &[u8], hints: &Hints) -> Result<Trace, Fault> {
+    let name = if bytes.starts_with(b"0.20000") { "trace.tx1" } else { "trace" };
+    super::parse(&Source::new(&Input::bytes(name, []), bytes, hints))
+}
+
 /// A line for each point, from its index, its x in mm and its z in µm.
 fn lines(line: impl Fn(usize, f64, f64) -> String) -> String {
-    (0..POINTS).map(|i| line(i, i as f64 * SPACING_UM / 1e3, height_um(i))).collect()
+    known().each(line)
 }
 
 fn clean() -> String {

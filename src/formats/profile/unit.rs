@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::formats::number::with_suffix;
+use crate::formats::{Fault, excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Unit {
@@ -30,13 +31,19 @@ const UNITS: [(&str, f64, &[&str]); 10] = [
 const MICRO_SIGNS: [&str; 8] = ["âµ", "î¼", "вµ", "μ", "u", "æ", "?", "\u{fffd}"];
 
 impl Unit {
+    pub(super) const METRE: Self = Self::listed(0);
     pub(super) const MILLIMETRE: Self = Self::listed(2);
     pub(super) const MICROMETRE: Self = Self::listed(3);
+    pub(super) const ANGSTROM: Self = Self::listed(5);
     pub(super) const INCH: Self = Self::listed(7);
     pub(super) const MICROINCH: Self = Self::listed(9);
 
     const fn listed(index: usize) -> Self {
         Self { symbol: UNITS[index].0, um: UNITS[index].1 }
+    }
+
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        (0..UNITS.len()).map(Self::listed)
     }
 
     pub(super) fn named(word: &str) -> Option<Self> {
@@ -52,6 +59,12 @@ impl Unit {
         let is_it =
             |(symbol, _, others): &(&str, f64, &[&str])| *symbol == word || others.contains(&word);
         UNITS.iter().position(is_it).map(Self::listed)
+    }
+
+    /// The unit in a field that must hold one.
+    pub(super) fn required(word: &str) -> Result<Self, Fault> {
+        Self::named(word)
+            .ok_or_else(|| Fault::new(format!("{} is not a unit of length", excerpt(word.trim()))))
     }
 }
 

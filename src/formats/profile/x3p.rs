@@ -1,176 +1,222 @@
 //! X3P, of ISO 25178-72: a zip of an XML description and, usually, binary points in metres.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
-use quick_xml::events::Event;
+use nalgebra::{Matrix3, Vector3};
 
+use super::binary::DataType;
 use super::points::{Along, Points};
-use super::{MOST_POINTS, Trace, areal, too_many_points, truncated};
-use crate::formats::archive::Archive;
+use super::xml::Document;
+use super::{Format, LIMIT_BYTES, Line, Source, Trace, Unit, areal};
+use crate::formats::archive::{Archive, has_entry, md5_hex};
 use crate::formats::number::parse;
 use crate::formats::{Fault, excerpt, text};
+use crate::numeric::extremes;
 
-pub(super) const MAIN: &str = "main.xml";
-const METRE_UM: f64 = 1e6;
-const DEEPEST_NESTING: usize = 32;
+pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: true };
 
-/// The text of the description's elements.
-#[derive(Default)]
-struct Description<'a> {
-    /// By the names of the parent and the element.
-    fields: HashMap<(String, String), &'a str>,
-    /// The points, if they are listed in the description itself.
-    data: Vec<&'a str>,
+const MAIN: &str = "main.xml";
+const AXES: [&str; 3] = ["CX", "CY", "CZ"];
+
+/// A point's coordinates. Any of them may be NaN in an invalid one.
+type Point = Vector3<f64>;
+
+fn recognises(source: &Source) -> bool {
+    has_entry(source.bytes, MAIN)
 }
 
-impl<'a> Description<'a> {
-    fn parse(xml: &'a str) -> Result<Self, Fault> {
-        let damaged =
-            |why: &dyn std::fmt::Display| Fault::new(format!("has a damaged {MAIN}: {why}"));
-        let mut reader = quick_xml::Reader::from_str(xml);
-        reader.config_mut().expand_empty_elements = true;
-        let (mut found, mut open, mut content) = (Self::default(), Vec::new(), "");
-        loop {
-            let start = reader.buffer_position() as usize;
-            match reader.read_event().map_err(|error| damaged(&error))? {
-                Event::Start(_) if open.len() == DEEPEST_NESTING => {
-                    return Err(damaged(&"it nests too deeply"));
-                }
-                Event::Start(tag) => {
-                    open.push(tag.local_name().as_ref().to_owned());
-                    content = "";
-                }
-                Event::Text(text) => {
-                    content = xml.get(start..start + text.len()).unwrap_or_default().trim()
-                }
-                Event::End(_) => match (open.pop(), open.last()) {
-                    (Some(name), _) if name == "Datum" && found.data.len() == MOST_POINTS => {
-                        return Err(too_many_points());
-                    }
-                    (Some(name), _) if name == "Datum" => found.data.push(content),
-                    (Some(name), Some(parent)) if !content.is_empty() => {
-                        _ = found.fields.insert((parent.clone(), name), content)
-                    }
-                    _ => {}
-                },
-                Event::Eof if open.is_empty() => return Ok(found),
-                Event::Eof => return Err(damaged(&"it is truncated")),
-                _ => {}
-            }
-        }
-    }
-
-    fn text(&self, parent: &str, name: &str) -> Option<&'a str> {
-        self.fields.get(&(parent.to_owned(), name.to_owned())).copied()
-    }
-
-    fn number(&self, parent: &str, name: &str, default: Option<f64>) -> Result<f64, Fault> {
-        let number = self.text(parent, name).map_or(default, parse);
-        number.ok_or_else(|| Fault::new(format!("has no number for {parent}/{name} in {MAIN}")))
-    }
-
-    /// Whether each point has its own coordinate on this axis.
-    fn lists(&self, axis: &str) -> bool {
-        axis == "CZ" || self.text(axis, "AxisType") == Some("A")
-    }
-}
-
-pub(super) fn read(mut archive: Archive) -> Result<Trace, Fault> {
+fn read(source: &Source) -> Result<Trace, Fault> {
+    let mut archive = Archive::open(source.bytes, LIMIT_BYTES)?;
     let main = archive.read(MAIN)?;
     let xml = text::decode(&main);
-    let description = Description::parse(&xml)?;
+    let description = Document::parse(&xml, "Datum")?;
     if description.text("Record1", "FeatureType") == Some("PCL") {
         return Err(areal("scattered points"));
     }
-    let size = |name, default| description.number("MatrixDimension", name, default);
-    let (count, lines) = (size("SizeX", None)? as usize, size("SizeY", Some(1.0))?);
-    if lines > 1.0 {
-        return Err(areal(format!("{count} × {lines} points")));
-    }
-    if size("SizeZ", Some(1.0))? > 1.0 {
+    let size = |name, default| {
+        description.number("MatrixDimension", name, default).map(|size| size as usize)
+    };
+    if size("SizeZ", Some(1.0))? > 1 {
         return Err(Fault::new("holds several layers; export one of them"));
     }
+    let (line, along) = match (size("SizeX", None)?, size("SizeY", Some(1.0))?.max(1)) {
+        (1, points) => (Line::chosen(source.hints, points, 1)?, 1),
+        (points, rows) => (Line::chosen(source.hints, points, rows)?, 0),
+    };
 
-    let points = match description.text("DataLink", "PointDataLink") {
-        Some(link) => {
-            let validity = description.text("DataLink", "ValidPointsLink");
-            let validity = validity.map(|link| archive.read(link)).transpose()?;
-            binary_points(&description, &archive.read(link)?, validity.as_deref())?
-        }
-        None => listed_points(&description)?,
+    let mut warnings = Vec::new();
+    let sums = description.text("Record4", "ChecksumFile").and_then(|path| archive.read(path).ok());
+    verify(MAIN, &main, sums.as_deref().map(text::decode).as_deref(), &mut warnings);
+    let mut linked = |link, checksum| {
+        let Some(path) = description.text("DataLink", link) else { return Ok(None) };
+        let part = archive.read(path)?;
+        verify(path, &part, description.text("DataLink", checksum), &mut warnings);
+        Ok::<_, Fault>(Some(part))
     };
-    if points.len() != count {
-        return Err(truncated(count, points.len()));
+    let data = linked("PointDataLink", "MD5ChecksumPointData")?;
+    let validity = linked("ValidPointsLink", "MD5ChecksumValidPoints")?;
+    let listed: Vec<usize> = (0..3)
+        .filter(|&axis| axis == 2 || description.text(AXES[axis], "AxisType") == Some("A"))
+        .collect();
+    let mut stored = match data {
+        Some(data) => binary_points(&description, &listed, &data, line)?,
+        None => written_points(&description, &listed, line)?,
+    };
+    if let Some(bits) = validity {
+        invalidate(&mut stored, line.places(), &bits);
     }
-    let along = match description.lists("CX") {
-        true => {
-            Along::Listed { unit_um: METRE_UM * description.number("CX", "Increment", Some(1.0))? }
-        }
-        false => {
-            Along::Every { spacing_um: METRE_UM * description.number("CX", "Increment", None)? }
-        }
+
+    // An axis that is not listed counts the points along the line, or stands still.
+    let is_counted = !listed.contains(&along);
+    let increment = |axis: usize| {
+        description.number(AXES[axis], "Increment", (axis != along || !is_counted).then_some(1.0))
     };
-    points.into_trace("X3P", along, METRE_UM * description.number("CZ", "Increment", Some(1.0))?)
+    let increments_m = Point::new(increment(0)?, increment(1)?, increment(2)?);
+    for (index, point) in stored.iter_mut().enumerate() {
+        if is_counted {
+            point[along] = index as f64;
+        }
+        point.component_mul_assign(&increments_m);
+    }
+    if let Some(rotation) = rotation(&description, &mut warnings)? {
+        turn(&mut stored, &rotation, &mut warnings);
+    }
+
+    let mut points = Points::default();
+    stored.iter().try_for_each(|point| {
+        points.push(None, None, if point.sum().is_finite() { point.z } else { f64::NAN })
+    })?;
+    points.lay_along(&stored.into_iter().map(|point| [point.x, point.y]).collect::<Vec<_>>());
+    let metre_um = Unit::METRE.um;
+    let mut trace = points.into_trace("X3P", Along::Listed { unit_um: metre_um }, metre_um)?;
+    trace.notes.extend(line.note());
+    trace.warnings.extend(warnings);
+    Ok(trace)
+}
+
+/// Warns of a part that has changed since its checksum was written. Many writers give none.
+fn verify(path: &str, part: &[u8], stated: Option<&str>, warnings: &mut Vec<String>) {
+    let digest = stated.and_then(|text| {
+        text.split(|c: char| !c.is_ascii_hexdigit()).find(|word| word.len() == 32)
+    });
+    if digest.is_some_and(|digest| !digest.eq_ignore_ascii_case(&md5_hex(part))) {
+        warnings.push(format!(
+            "the MD5 checksum of {} does not match, so it may be damaged or edited",
+            excerpt(path)
+        ));
+    }
 }
 
 /// Each record holds the point's listed coordinates, with z last.
 fn binary_points(
-    description: &Description,
+    description: &Document,
+    listed: &[usize],
     data: &[u8],
-    validity: Option<&[u8]>,
-) -> Result<Points, Fault> {
-    let listed = ["CX", "CY", "CZ"].into_iter().filter(|axis| description.lists(axis));
-    let types: Vec<DataType> = listed
-        .map(|axis| DataType::named(description.text(axis, "DataType")))
-        .collect::<Result<_, _>>()?;
-    let (record_bytes, z_type) =
-        (types.iter().map(|kind| kind.bytes).sum(), types[types.len() - 1]);
-    let lists_x = description.lists("CX");
-    let mut points = Points::default();
-    for (index, record) in data.chunks_exact(record_bytes).enumerate() {
-        let x = lists_x.then(|| (types[0].read)(record));
-        if x.is_some_and(|x| !x.is_finite()) {
-            return Err(Fault::new(format!("point {} has no x", index + 1)));
+    line: Line,
+) -> Result<Vec<Point>, Fault> {
+    let data_type =
+        |&axis: &usize| match description.text(AXES[axis], "DataType").unwrap_or_default() {
+            "I" => Ok(DataType::I16),
+            "L" => Ok(DataType::I32),
+            "F" => Ok(DataType::F32),
+            "D" => Ok(DataType::F64),
+            other => Err(Fault::new(format!("has the unknown data type {}", excerpt(other)))),
+        };
+    let types: Vec<DataType> = listed.iter().map(data_type).collect::<Result<_, _>>()?;
+    let record_bytes: usize = types.iter().map(|kind| kind.bytes).sum();
+    line.expect_all(data.len() / record_bytes)?;
+    let point = |index: usize| {
+        let (mut point, mut offset) = (Point::zeros(), index * record_bytes);
+        for (&axis, kind) in listed.iter().zip(&types) {
+            point[axis] = kind.at(data, offset);
+            offset += kind.bytes;
         }
-        let is_set =
-            |bits: &[u8]| bits.get(index / 8).is_some_and(|byte| byte >> (index % 8) & 1 == 1);
-        let z = (z_type.read)(&record[record_bytes - z_type.bytes..]);
-        points.push(None, x, if validity.is_none_or(is_set) { z } else { f64::NAN })?;
-    }
-    Ok(points)
+        point
+    };
+    Ok(line.places().map(point).collect())
 }
 
 /// Each datum is `z`, `x;z` or `x;y;z`, and is empty for an invalid point.
-fn listed_points(description: &Description) -> Result<Points, Fault> {
-    let (mut points, lists_x) = (Points::default(), description.lists("CX"));
-    for (index, datum) in description.data.iter().enumerate() {
-        let unreadable =
-            || Fault::new(format!("point {}: {} lacks a coordinate", index + 1, excerpt(datum)));
-        let x = lists_x
-            .then(|| datum.split_once(';').and_then(|(x, _)| parse(x)).ok_or_else(unreadable));
-        let z = datum.rsplit(';').next().and_then(parse);
-        points.push(None, x.transpose()?, z.unwrap_or(f64::NAN))?;
+fn written_points(
+    description: &Document,
+    listed: &[usize],
+    line: Line,
+) -> Result<Vec<Point>, Fault> {
+    line.expect_all(description.list.len())?;
+    let point = |index: usize| {
+        let datum = description.list[index].trim();
+        let fields: Vec<&str> = datum.splitn(3, ';').collect();
+        let mut point = Point::zeros();
+        for (place, &axis) in listed.iter().enumerate() {
+            let field = match fields.len() {
+                3 => fields[axis],
+                count if count == listed.len() => fields[place],
+                count if count > listed.len() || parse(datum).is_none() && count == 1 => {
+                    fields[count - 1]
+                }
+                _ => {
+                    return Err(Fault::new(format!(
+                        "point {}: {} lacks a coordinate",
+                        index + 1,
+                        excerpt(datum)
+                    )));
+                }
+            };
+            point[axis] = parse(field).unwrap_or(f64::NAN);
+        }
+        Ok(point)
+    };
+    line.places().map(point).collect()
+}
+
+/// A file of bits has a 0 for each invalid point.
+fn invalidate(points: &mut [Point], places: Range<usize>, bits: &[u8]) {
+    for (point, index) in points.iter_mut().zip(places) {
+        if bits.get(index / 8).is_none_or(|byte| byte >> (index % 8) & 1 == 0) {
+            point.z = f64::NAN;
+        }
     }
-    Ok(points)
 }
 
-#[derive(Clone, Copy)]
-struct DataType {
-    bytes: usize,
-    read: fn(&[u8]) -> f64,
+/// What turns the stored coordinates into the part's own.
+fn rotation(
+    description: &Document,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Matrix3<f64>>, Fault> {
+    let names = (1..=3).flat_map(|row| (1..=3).map(move |column| format!("r{row}{column}")));
+    if names.clone().all(|name| description.text("Rotation", &name).is_none()) {
+        return Ok(None);
+    }
+    let elements: Vec<f64> =
+        names.map(|name| description.number("Rotation", &name, None)).collect::<Result<_, _>>()?;
+    let matrix = Matrix3::from_row_slice(&elements);
+    let is_rotation = (matrix * matrix.transpose() - Matrix3::identity()).norm() < 0.01;
+    if !is_rotation {
+        warnings.push("the matrix of Rotation is no rotation, and was not applied".to_owned());
+    }
+    Ok(is_rotation.then_some(matrix))
 }
 
-impl DataType {
-    fn named(name: Option<&str>) -> Result<Self, Fault> {
-        fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
-            std::array::from_fn(|i| bytes[i])
-        }
-        match name.unwrap_or_default() {
-            "I" => Ok(Self { bytes: 2, read: |b| i16::from_le_bytes(first(b)).into() }),
-            "L" => Ok(Self { bytes: 4, read: |b| i32::from_le_bytes(first(b)).into() }),
-            "F" => Ok(Self { bytes: 4, read: |b| f32::from_le_bytes(first(b)).into() }),
-            "D" => Ok(Self { bytes: 8, read: |b| f64::from_le_bytes(first(b)) }),
-            other => Err(Fault::new(format!("has the unknown data type {}", excerpt(other)))),
-        }
+/// Heights are read across the trace. So a rotation is applied if it levels the trace, and
+/// otherwise only tells which way is up.
+fn turn(points: &mut [Point], rotation: &Matrix3<f64>, warnings: &mut Vec<String>) {
+    let steepness = |rotation: &Matrix3<f64>| {
+        let mut valid =
+            points.iter().filter(|point| point.sum().is_finite()).map(|point| rotation * point);
+        let (low, high) = extremes(valid.clone().map(|point| point.z));
+        let run = valid
+            .next_back()
+            .zip(valid.next())
+            .map_or_else(Point::zeros, |(last, first)| last - first);
+        // Seen from above, a profile has no heights at all.
+        if high - low > 1e-12 { run.z.abs() / run.norm() } else { f64::INFINITY }
+    };
+    if steepness(rotation) + 1e-3 < steepness(&Matrix3::identity()) {
+        points.iter_mut().for_each(|point| *point = rotation * *point);
+    } else if rotation.m33 < -0.1 {
+        points.iter_mut().for_each(|point| point.z = -point.z);
+    } else if rotation.m33 <= 0.1 {
+        warnings
+            .push("Rotation lays the heights on their side; they were taken as stored".to_owned());
     }
 }

@@ -37,8 +37,8 @@ fn damaged(bytes: &[u8], (edits, cut): &Damage) -> Vec<u8> {
     bytes
 }
 
-fn assert_sound_or_refused(bytes: &[u8]) {
-    match parse(bytes, &Hints::default()) {
+pub(super) fn assert_sound_or_refused(bytes: &[u8], hints: &Hints) {
+    match parse(bytes, hints) {
         Ok(Trace { profile, .. }) => {
             assert!(profile.spacing_um > 0.0 && profile.heights_um.iter().all(|z| z.is_finite()));
         }
@@ -48,20 +48,22 @@ fn assert_sound_or_refused(bytes: &[u8]) {
 
 #[test]
 fn damaged_files() {
-    for (_, bytes) in samples::all() {
-        for_any_damage(|damage| assert_sound_or_refused(&damaged(&bytes, damage)));
+    let own = samples::all().into_iter().map(|(_, bytes)| bytes).chain([known().surfcom(0.2)]);
+    for bytes in own.chain(maps::from_other_writers().into_iter().map(|(_, bytes)| bytes.to_vec()))
+    {
+        let hints = Hints { row: Some(0), ..Hints::default() };
+        for_any_damage(|damage| assert_sound_or_refused(&damaged(&bytes, damage), &hints));
     }
 }
 
-/// A zip's checksum stops most damage, so here the parts are damaged before they are packed.
 #[test]
 fn damaged_parts_of_a_sound_zip() {
-    for parts in [samples::x3p_with_validity(), samples::xlsx_parts(&samples::mitutoyo("R"))] {
+    for parts in samples::zips() {
         for part in 0..2 {
             for_any_damage(|damage| {
                 let mut parts = parts.clone();
                 parts[part].1 = damaged(&parts[part].1, damage);
-                assert_sound_or_refused(&zipped(&parts));
+                assert_sound_or_refused(&zipped(&parts), &Hints::default());
             });
         }
     }

@@ -41,15 +41,17 @@ fn a_damaged_first_or_last_row_is_not_dropped_in_silence() {
     }
 }
 
-/// Linear interpolation gives a straight line back exactly.
+/// Linear interpolation gives a straight line back exactly. The first point is off the line,
+/// because a trace that is nothing else is refused.
 #[test]
 fn uneven_spacing_is_resampled_with_a_warning() {
     let position_um = |i: usize| i as f64 + 0.3 * (i as f64).sin();
-    let rows = lines(|i, _, _| format!("{},{}\n", position_um(i), 0.01 * position_um(i)));
+    let height_um = |i: usize| if i == 0 { 0.01 } else { 0.01 * position_um(i) };
+    let rows = lines(|i, _, _| format!("{},{}\n", position_um(i), height_um(i)));
     let Trace { profile, warnings, .. } =
         parse(format!("x um,z um\n{rows}").as_bytes(), &Hints::default()).unwrap();
     assert!(warnings[0].contains("uneven"));
-    for (i, z) in profile.heights_um.iter().enumerate() {
+    for (i, z) in profile.heights_um.iter().enumerate().skip(2) {
         assert!((z - 0.01 * profile.spacing_um * i as f64).abs() < 1e-5);
     }
 }
@@ -88,7 +90,7 @@ fn areal_files_are_told_apart() {
     let grid = lines(|i, _, z| format!("{},{},{z}\n", i % 20, i / 20));
     assert_refused(format!("x,y,z\n{grid}"), None, "areal");
     assert_refused(grid, None, "areal");
-    let mut surface = samples::digital_surf();
+    let mut surface = known().digital_surf(false);
     surface[112] = 2;
     assert_refused(surface, None, "areal map of 400 × 2");
 }
@@ -108,6 +110,18 @@ fn files_without_a_profile() {
     assert_refused("no numbers\nat all\n", None, "no columns of numbers");
     assert_refused((0..=255).cycle().take(4000).collect::<Vec<u8>>(), None, "binary");
     assert_refused(zipped(&samples::xlsx_parts(&samples::mitutoyo("W"))), None, "curve `W`");
+}
+
+#[test]
+fn a_declared_size_over_the_limit_is_refused_before_it_is_read() {
+    for bytes in [known().prf(), known().sdf_text(), known().nist("um"), known().kla().into()] {
+        let text = String::from_utf8(bytes).unwrap();
+        let count = if text.contains("4e2") { "4e2" } else { "400" };
+        assert_refused(text.replacen(count, "20000001", 1), None, "limit of 20000000");
+    }
+    let mut packed = known().digital_surf(true);
+    packed[523..527].fill(0xFF);
+    assert_refused(packed, None, "limit of 512 MiB");
 }
 
 #[test]

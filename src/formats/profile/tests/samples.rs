@@ -10,21 +10,25 @@ use crate::metrology::Standard;
 pub(super) fn all() -> Vec<(&'static str, Vec<u8>)> {
     let heights: Vec<f32> = (0..POINTS).map(|i| height_um(i) as f32).collect();
     let listed = lines(|_, x, z| format!("<Datum>{:e};{:e}</Datum>", x / 1e3, z / 1e6));
-    vec![
-        ("text columns", format!("x (mm),z (µm)\n{}", clean()).into()),
+    let others = vec![
         ("HFM", hfm(|_| true).into()),
         ("Dektak CSV", dektak().into()),
-        ("Mahr text", mahr().into()),
         ("ISO 5436-2 SMD", smd_profile(SPACING_UM, &heights)),
         ("X3P", x3p_profile(SPACING_UM, &heights)),
         ("X3P", zipped(&x3p_parts("A", "D", &format!("<DataList>{listed}</DataList>")))),
-        ("Digital Surf", digital_surf()),
         (
             "xlsx columns",
             zipped(&xlsx_parts(&format!("\nx, mm|z, µm\n{}", clean().replace(',', "|")))),
         ),
         ("Mitutoyo Surftest", zipped(&xlsx_parts(&mitutoyo("R")))),
-    ]
+    ];
+    [known().in_each_layout(), others].concat()
+}
+
+/// A zip's checksum stops most damage, so these are damaged before they are packed.
+pub(super) fn zips() -> Vec<Parts> {
+    let listed = known().x3p_listed("", |_, x, z| format!("{x:e};0;{z:e}"));
+    vec![x3p_with_validity(), listed, xlsx_parts(&mitutoyo("R"))]
 }
 
 pub(super) type Parts = Vec<(&'static str, Vec<u8>)>;
@@ -45,34 +49,6 @@ fn dektak() -> String {
         "Scan Parameters\r\r\nID,0\r\nLength,200.0 um\r\nResolution,0.500 um/sample\r\n\r\r\n\
          Scan Data\r\r\nLateral um,Raw Angstrom,\r\n{rows}"
     )
-}
-
-fn mahr() -> String {
-    let rows = lines(|i, x, z| format!("{}={x:.4} 0.0 {:.7}\n", i + 1, z / 1e3));
-    format!(
-        "// export\n[PROFILE_HEADER]\nINTERVAL_LIN=0.0005\nNO_POINTS={POINTS} // all\n[PROFILE_VALUES]\n// x y z\n{rows}"
-    )
-}
-
-pub(super) fn digital_surf() -> Vec<u8> {
-    let mut bytes = vec![0; 512];
-    for (at, field) in [
-        (0, &b"DIGITAL SURF"[..]),
-        (14, &[1, 0, 1, 0, 1, 0]),
-        (98, &[16, 0]),
-        (108, &(POINTS as u32).to_le_bytes()),
-        (112, &[1]),
-        (120, &0.0005f32.to_le_bytes()),
-        (128, &0.0001f32.to_le_bytes()),
-        (180, b"mm  "),
-        (212, b"\xB5m  "),
-        (334, &[7]),
-    ] {
-        bytes[at..at + field.len()].copy_from_slice(field);
-    }
-    bytes.extend(b"comment");
-    bytes.extend((0..POINTS).flat_map(|i| ((1e4 * height_um(i)).round() as i16).to_le_bytes()));
-    bytes
 }
 
 pub(super) fn x3p_parts(x_kind: &str, z_type: &str, data: &str) -> Parts {

@@ -1,30 +1,40 @@
 //! Where the numbers of a sheet start, and which column is which.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
+use super::header::Header;
 use super::headings::{self, Heading, Name};
-use super::{Hints, Unit, areal};
+use super::raster::Raster;
 use crate::formats::Fault;
-use crate::formats::delimited::SAMPLE_ROWS;
+use crate::formats::delimited::{SAMPLE_ROWS, Separator};
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::is_number;
+use crate::formats::profile::points::marks_invalid;
+use crate::formats::profile::{Hints, Line, Unit, areal};
 
 /// More columns than this, with no names, are the lines of an areal map.
-const MOST_COLUMNS: usize = 8;
+pub(super) const MOST_COLUMNS: usize = 8;
 
-/// The layout of a table of points. Columns are counted from 0.
+/// Where a sheet has its points. Columns are counted from 0.
 #[derive(Debug)]
-pub(super) struct Roles {
-    pub first_line: usize,
+pub(in crate::formats::profile) struct Places {
+    pub lines: Range<usize>,
     pub x: Option<usize>,
     pub z: usize,
     pub validity: Option<usize>,
-    /// The units that the file states for x and z.
-    pub units: [Option<Unit>; 2],
+}
+
+/// The layout of a table of points.
+#[derive(Debug)]
+pub(super) struct Roles {
+    pub places: Places,
+    pub header: Header,
     /// How many columns hold numbers.
     pub numeric: usize,
     /// A line right above the first, which is partly numbers and so may be a damaged point.
     pub doubtful_line: Option<usize>,
+    pub line: Line,
 }
 
 /// A column of numbers, as the first rows show it.
@@ -56,20 +66,34 @@ impl Column {
 }
 
 impl Roles {
-    pub(super) fn find(sheet: &Sheet, hints: &Hints) -> Result<Self, Fault> {
+    /// `typed` has the unit of each column whose cells carried one.
+    pub(super) fn find(
+        sheet: &Sheet,
+        typed: &[Option<Unit>],
+        hints: &Hints,
+    ) -> Result<Self, Fault> {
         let rows: Vec<Row> = sheet.owned_rows().take(SAMPLE_ROWS).collect();
         let numeric = usual_numeric_columns(&rows);
         let start = first_data_row(&rows, &numeric)
             .ok_or_else(|| Fault::new("has no columns of numbers"))?;
         let (preamble, data) = rows.split_at(start);
-        let headings =
-            headings::of_columns(preamble, data[0].cells.len(), sheet.is_split_at_blanks());
-        let column = |&at: &usize| Column {
-            at,
-            heading: headings.get(at).copied().unwrap_or_default(),
-            values: (data.iter().filter(|row| is_data(row, &numeric)))
-                .filter_map(|row| sheet.number(row.cell(at)).ok())
-                .collect(),
+        let (mut header, remarks) = Header::read(sheet, preamble);
+        let headings = headings::of_columns(
+            &remarks,
+            data[0].cells.len(),
+            sheet.separator == Separator::Blanks,
+        );
+        let sound: Vec<&Row> = data.iter().filter(|row| is_data(row, &numeric)).collect();
+        let column = |&at: &usize| {
+            let heading = headings.get(at).copied().unwrap_or_default();
+            Column {
+                at,
+                heading: Heading {
+                    unit: typed.get(at).copied().flatten().or(heading.unit),
+                    ..heading
+                },
+                values: sound.iter().filter_map(|row| sheet.number(row.cell(at)).ok()).collect(),
+            }
         };
         let mut columns: Vec<Column> = numeric.iter().map(column).collect();
 
@@ -79,36 +103,39 @@ impl Roles {
                 || Fault::new(format!("column {} of --z-column holds no numbers", at + 1));
             take(&mut columns, |column| column.at == at).ok_or_else(no_numbers)
         });
-        let (x, z) = match chosen_z.transpose()? {
-            Some(z) => (take_positions(&mut columns, hints, 0), z),
-            None => (take_positions(&mut columns, hints, 1), heights(columns)?),
+        let chosen_z = chosen_z.transpose()?;
+        let spare = usize::from(chosen_z.is_none());
+        let (x, lines, line) = match take_raster(&mut columns, spare, sheet, data[0].line) {
+            Some((x, raster)) => {
+                let line = Line::chosen(hints, raster.points, raster.rows())?;
+                (Some(x), raster.lines_of(line.row), line)
+            }
+            None => {
+                let x = take_positions(&mut columns, hints, spare);
+                (x, data[0].line..usize::MAX, Line::chosen(hints, data.len(), 1)?)
+            }
         };
+        let z = chosen_z.map_or_else(|| heights(columns), Ok)?;
         let is_doubtful = |row: &&Row| {
             row.line + 1 == data[0].line
                 && !is_comment(row.cell(0))
                 && numeric.iter().any(|&at| is_number(row.cell(at)))
         };
-        let [x_unit, z_unit] = headings::units_in_prose(preamble);
+        header.x_unit = x.as_ref().and_then(|x| x.heading.unit).or(header.x_unit);
+        header.z_unit = z.heading.unit.or(header.z_unit);
         Ok(Self {
-            first_line: data[0].line,
-            units: [x.as_ref().and_then(|x| x.heading.unit).or(x_unit), z.heading.unit.or(z_unit)],
-            x: x.map(|x| x.at),
-            z: z.at,
-            validity: validity.map(|validity| validity.at),
+            places: Places {
+                lines,
+                x: x.map(|x| x.at),
+                z: z.at,
+                validity: validity.map(|validity| validity.at),
+            },
+            header,
             numeric: numeric.len(),
             doubtful_line: preamble.last().filter(is_doubtful).map(|row| row.line),
+            line,
         })
     }
-}
-
-/// Whether a cell stands for a point that the instrument lost.
-pub(super) fn marks_invalid(cell: &str) -> bool {
-    const WORDS: [&str; 12] =
-        ["", "nan", "na", "n/a", "inf", "null", "none", "bad", "н/д", "nv", "1.#qnan", "1.#ind"];
-    let is_spreadsheet_error =
-        cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
-    let word = cell.trim_start_matches(['+', '-', '#', '*', '–', '—', '?']).to_lowercase();
-    is_spreadsheet_error || WORDS.contains(&word.as_str())
 }
 
 /// The columns that hold numbers in most rows.
@@ -150,6 +177,28 @@ fn take(columns: &mut Vec<Column>, wanted: impl Fn(&Column) -> bool) -> Option<C
     Some(columns.remove(columns.iter().position(wanted)?))
 }
 
+/// Takes out x and y if they form a raster, and returns the one that runs along its rows.
+fn take_raster(
+    columns: &mut Vec<Column>,
+    spare: usize,
+    sheet: &Sheet,
+    first_line: usize,
+) -> Option<(Column, Raster)> {
+    // An index or the heights may stand before them.
+    let pairs = [(0, 1), (1, 0), (1, 2), (2, 1)].into_iter();
+    let (along, across, raster) =
+        pairs.filter(|_| columns.len() >= 2 + spare).find_map(|(along, across)| {
+            let (along, across) = (columns.get(along)?.at, columns.get(across)?.at);
+            Some((along, across, Raster::find(sheet, first_line, along, across)?))
+        })?;
+    let along = take(columns, |column| column.at == along)?;
+    columns.retain(|column| column.at != across);
+    if columns.len() > spare {
+        take(columns, Column::counts_rows);
+    }
+    Some((along, raster))
+}
+
 /// Takes out the index and x, leaving at least `spare` columns for the heights.
 fn take_positions(columns: &mut Vec<Column>, hints: &Hints, spare: usize) -> Option<Column> {
     // With --x-unit, whole numbers beside the heights are positions.
@@ -175,10 +224,15 @@ fn heights(mut columns: Vec<Column>) -> Result<Column, Fault> {
     let varying = columns.iter().filter(|column| !column.is_constant()).count();
     let only = match (count, named) {
         (1, _) => columns.pop(),
-        (_, 1) if has_varying_y => return Err(areal("x, y and z")),
+        (_, 1) if has_varying_y => return Err(areal("x, y and z that form no raster")),
         (_, 1) => take(&mut columns, |column| column.is(Name::Height)),
         _ if varying == 1 => take(&mut columns, |column| !column.is_constant()),
-        _ if count > MOST_COLUMNS => return Err(areal(format!("{count} columns of heights"))),
+        _ if count > MOST_COLUMNS => {
+            return Err(Fault::new(format!(
+                "has {count} columns of heights; choose one with --z-column, \
+                 or a line of an areal map with --row"
+            )));
+        }
         _ => None,
     };
     only.ok_or_else(|| match count {

@@ -1,8 +1,8 @@
 //! What the text above a table says about its columns.
 
-use super::Unit;
 use crate::formats::grid::Row;
-use crate::formats::number::is_number;
+use crate::formats::number::{is_number, with_suffix};
+use crate::formats::profile::Unit;
 
 /// What a column is called.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(super) struct Heading {
 }
 
 impl Heading {
-    fn of(text: &str) -> Self {
+    pub(super) fn of(text: &str) -> Self {
         let words = words(text);
         let is_named = |spellings: &[&str]| words.iter().any(|word| spellings.contains(&&**word));
         let name = NAMES.iter().find(|(_, spellings)| is_named(spellings)).map(|(name, _)| *name);
@@ -79,7 +79,7 @@ pub(super) fn units_in_prose(preamble: &[Row]) -> [Option<Unit>; 2] {
                 _ => found.extend(unit_at(&words, at).map(|unit| (axis.take(), unit))),
             }
         }
-        let speaks_of_units = words.iter().any(|word| word.starts_with("unit"));
+        let speaks_of_units = words.iter().any(|word| means_unit(word));
         match found[..] {
             [(None, both)] if speaks_of_units => units = units.map(|unit| unit.or(Some(both))),
             [(None | Some(0), x), (None | Some(1), z)] => units = [Some(x), Some(z)],
@@ -96,10 +96,17 @@ pub(super) fn units_in_prose(preamble: &[Row]) -> [Option<Unit>; 2] {
 
 /// A row such as `Length (mm);4.8` gives a setting, and its unit is no column's.
 fn states_a_value(row: &Row) -> bool {
-    row.cells.iter().any(|cell| is_number(cell))
+    let is_assignment = |cell: &str| {
+        cell.rsplit_once([':', '=']).is_some_and(|(_, value)| with_suffix(value).is_some())
+    };
+    row.cells.iter().any(|cell| is_number(cell) || is_assignment(cell))
 }
 
-fn words(text: &str) -> Vec<String> {
+pub(super) fn means_unit(word: &str) -> bool {
+    ["unit", "unidad", "einheit", "единиц"].iter().any(|stem| word.starts_with(stem))
+}
+
+pub(super) fn words(text: &str) -> Vec<String> {
     let in_word = |c: char| c.is_alphanumeric() || "№?\u{fffd}".contains(c);
     let text = text.to_lowercase().replace("micro-", "micro").replace("micro in", "microin");
     text.split(|c| !in_word(c)).filter(|word| !word.is_empty()).map(str::to_owned).collect()
