@@ -202,6 +202,7 @@ impl MeasureOptions {
             z_column: self.z_column.map(|number| number - 1),
             row: self.row.map(|number| number - 1),
             unfiltered: self.unfiltered,
+            ..Hints::default()
         })
     }
 

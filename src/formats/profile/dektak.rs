@@ -1,10 +1,10 @@
 //! The CSV of Dektak profilers: sections of settings and results, then plain columns.
 
 use super::unit::length_um;
-use super::{Format, Source, Trace, columns, truncated};
+use super::{Format, Reader, Source, Trace, columns, truncated};
 use crate::formats::Fault;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const HEADER_ROWS: usize = 100;
 

@@ -10,11 +10,11 @@ use flate2::read::ZlibDecoder;
 
 use super::binary::DataType;
 use super::points::{Along, Points};
-use super::{Format, LIMIT_BYTES, Line, Source, Trace, Unit, truncated};
+use super::{Extent, Format, Hints, LIMIT_BYTES, Reader, Scan, Source, Unit, truncated};
 use crate::formats::Fault;
 use crate::formats::archive::too_large;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: true };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Scan(read) };
 
 const PLAIN: &[u8] = b"DIGITAL SURF";
 const COMPRESSED: &[u8] = b"DSCOMPRESSED";
@@ -30,8 +30,10 @@ mod at {
     pub(super) const POINTS: usize = 108;
     pub(super) const LINES: usize = 112;
     pub(super) const X_STEP: usize = 120;
+    pub(super) const Y_STEP: usize = 124;
     pub(super) const Z_STEP: usize = 128;
     pub(super) const X_UNIT: usize = 180;
+    pub(super) const Y_UNIT: usize = 196;
     pub(super) const Z_UNIT: usize = 212;
     pub(super) const INVERTED: usize = 290;
     pub(super) const COMMENT_BYTES: usize = 334;
@@ -138,7 +140,7 @@ impl<'a> Object<'a> {
     }
 }
 
-fn read(source: &Source) -> Result<Trace, Fault> {
+fn read(source: &Source) -> Result<Scan, Fault> {
     let first = Object::at_start_of(source.bytes)?;
     let (kind, lines) = (first.short(at::KIND), first.long(at::LINES).max(1));
     let objects = match (kind, first.short(at::OBJECTS).max(1)) {
@@ -150,27 +152,30 @@ fn read(source: &Source) -> Result<Trace, Fault> {
             ));
         }
     };
-    let line = Line::chosen(source.hints, first.long(at::POINTS), objects.saturating_mul(lines))?;
-    let object = (0..line.row / lines).try_fold(first, |object, _| object.next())?;
+    // The profiles of a series need not lie side by side, so they make no map.
+    let hints =
+        Hints { whole_map: source.hints.whole_map && kind != SERIES_OF_PROFILES, ..*source.hints };
+    let extent = Extent::chosen(&hints, first.long(at::POINTS), objects.saturating_mul(lines))?;
+    let object =
+        (0..extent.rows_read().start / lines).try_fold(first, |object, _| object.next())?;
     let (kind, levels) = (object.data_type()?, object.levels()?);
     if levels.len() / kind.bytes < object.count() || object.count() != first.count() {
         return Err(truncated(first.count(), levels.len() / kind.bytes));
     }
 
     let mut points = Points::default();
-    let mut places = Line { row: line.row % lines, ..line }.places();
+    let mut places = Extent { row: extent.row.map(|row| row % lines), ..extent }.places();
     places.try_for_each(|at| points.push(None, None, kind.at(&levels, at * kind.bytes)))?;
     if object.short(at::HAS_INVALID) == 1 {
         points.invalidate(DataType::I32.at(object.0, at::LOWEST) - 2.0);
     }
     let along = Along::Every { spacing_um: object.step_um(at::X_STEP, at::X_UNIT)? };
-    let mut trace =
-        points.into_trace("Digital Surf", along, object.step_um(at::Z_STEP, at::Z_UNIT)?)?;
-    trace.notes.extend(line.note());
+    let mut scan =
+        Scan::new("Digital Surf", extent, points, along, object.step_um(at::Z_STEP, at::Z_UNIT)?);
+    scan.y_spacing_um = object.step_um(at::Y_STEP, at::Y_UNIT).ok();
     if object.short(at::INVERTED) != 0 {
-        trace
-            .warnings
+        scan.warnings
             .push("the file is marked as inverted; its heights were taken as stored".to_owned());
     }
-    Ok(trace)
+    Ok(scan)
 }

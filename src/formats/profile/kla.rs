@@ -4,12 +4,12 @@
 
 use super::columns::{self, Places};
 use super::points::Along;
-use super::{Format, Line, Source, Trace, Unit};
+use super::{Extent, Format, Reader, Source, Trace, Unit};
 use crate::formats::Fault;
 use crate::formats::grid::Row;
 use crate::formats::number::{parse, with_suffix};
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 /// The columns that have not passed a cut-off, the best first.
 const UNFILTERED: [&str; 3] = ["Normal", "RawLevel", "Raw"];
@@ -40,7 +40,7 @@ fn read(source: &Source) -> Result<Trace, Fault> {
         .ok_or_else(|| Fault::new(format!("has no number for {SPACING}")))?;
     let unit = if unit.is_empty() { Unit::MICROMETRE } else { Unit::required(unit)? };
     let declared = setting("Points").and_then(parse).map(|count| count as usize);
-    Line::chosen(source.hints, declared.unwrap_or(1), 1)?;
+    Extent::chosen(source.hints, declared.unwrap_or(1), 1)?;
 
     // The row numbers have no heading, which shifts the others where blanks split the cells.
     let place = place + first.cells.len().saturating_sub(headings.cells.len());

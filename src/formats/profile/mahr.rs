@@ -3,13 +3,14 @@
 //! The last two may be missing. A point whose lock is not 0 is invalid.
 
 use super::points::{Along, Points};
-use super::{Format, Line, Source, Trace, Unit};
+use super::unit::SPACING_SLACK;
+use super::{Extent, Format, Reader, Source, Trace, Unit};
 use crate::formats::delimited::lines;
 use crate::formats::number::parse;
 use crate::formats::{Fault, excerpt};
 use crate::words::plain;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const HEADER: &str = "[PROFILE_HEADER]";
 const VALUES: &str = "[PROFILE_VALUES]";
@@ -36,7 +37,9 @@ fn read(source: &Source) -> Result<Trace, Fault> {
             "NO_POINTS" | "NO_TOT_POINTS" => {
                 let count = parse(value).filter(|&count| count > 0.0);
                 declared.extend(
-                    count.map(|count| Line::chosen(source.hints, count as usize, 1)).transpose()?,
+                    count
+                        .map(|count| Extent::chosen(source.hints, count as usize, 1))
+                        .transpose()?,
                 );
             }
             "INTERVAL_LIN" => interval_mm = parse(value),
@@ -70,7 +73,9 @@ fn read(source: &Source) -> Result<Trace, Fault> {
         }
     };
     let mut trace = points.into_trace("Mahr text", along, unit_um)?;
-    if let Some(um) = interval_um.filter(|um| (um / trace.profile.spacing_um - 1.0).abs() > 0.02) {
+    if let Some(um) =
+        interval_um.filter(|um| (um / trace.profile.spacing_um - 1.0).abs() > SPACING_SLACK)
+    {
         trace.notes.push(format!(
             "The spacing is that of the coordinates, not the {} µm of INTERVAL_LIN.",
             plain(um)

@@ -6,14 +6,14 @@
 use super::columns::Places;
 use super::points::Along;
 use super::unit::length_um;
-use super::{Format, Source, Stored, Trace, Unit, columns};
+use super::{Format, Reader, Source, Stored, Trace, Unit, columns};
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::{is_number, parse, with_suffix};
 use crate::formats::{Fault, excerpt};
 use crate::metrology::Standard;
 use crate::numeric::round_significant;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const X_COLUMN: usize = 4;
 const Z_COLUMN: usize = 5;

@@ -10,6 +10,7 @@ mod mitutoyo;
 mod nist;
 mod points;
 mod ptb;
+mod scan;
 mod screening;
 mod sdf;
 mod smd;
@@ -24,9 +25,11 @@ mod xml;
 
 use std::path::Path;
 
+use ndarray::Array2;
 pub(crate) use unit::Unit;
 
 use self::points::{Along, Points};
+use self::scan::{Extent, Scan};
 use self::source::Source;
 use super::{Fault, Input};
 use crate::error::Result;
@@ -34,7 +37,7 @@ use crate::metrology::{Profile, Standard};
 
 /// The limit on a file, and again on what it unpacks to.
 const LIMIT_BYTES: u64 = 512 << 20;
-/// The limit on the points of a profile, and on the lines of a text.
+/// The limit on the points of a profile or a whole map, and on the lines of a text.
 const MOST_POINTS: usize = 20_000_000;
 
 /// The first of these that recognises a file reads it. Any other file is taken for plain columns.
@@ -56,9 +59,14 @@ const FORMATS: [Format; 13] = [
 
 struct Format {
     recognises: fn(&Source) -> bool,
-    read: fn(&Source) -> Result<Trace, Fault>,
-    /// Whether its reader takes the row that the user asks for.
-    may_be_areal: bool,
+    read: Reader,
+}
+
+#[derive(Clone, Copy)]
+enum Reader {
+    Profile(fn(&Source) -> Result<Trace, Fault>),
+    /// Of a format that may hold an areal map.
+    Scan(fn(&Source) -> Result<Scan, Fault>),
 }
 
 /// What the user knows about a file. Units, spacing and column serve where a format lacks them.
@@ -73,6 +81,8 @@ pub(crate) struct Hints {
     pub row: Option<usize>,
     /// The heights still need the filter, whatever the file says.
     pub unfiltered: bool,
+    /// Read every row of a map. Only [`read_map`] sets it.
+    pub whole_map: bool,
 }
 
 /// A profile with all else that its file tells.
@@ -84,6 +94,18 @@ pub(crate) struct Trace {
     /// How the file was understood.
     pub notes: Vec<String>,
     /// What was assumed or mended.
+    pub warnings: Vec<String>,
+}
+
+/// An areal map, row by row. Its heights are about their mean, and an invalid one is NaN.
+#[derive(Debug, Clone)]
+#[allow(dead_code)]
+pub(crate) struct Map {
+    pub heights_um: Array2<f32>,
+    /// Along a row.
+    pub x_spacing_um: f64,
+    pub y_spacing_um: f64,
+    pub format: &'static str,
     pub warnings: Vec<String>,
 }
 
@@ -136,6 +158,18 @@ pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
     trace.map_err(|fault| fault.in_file(input.name()))
 }
 
+/// Reads the whole of an areal map. A file that holds one profile gives `None`.
+#[allow(dead_code)]
+pub(crate) fn read_map(input: &Input, hints: &Hints) -> Result<Option<Map>> {
+    if input.profile().is_some() {
+        return Ok(None);
+    }
+    let (bytes, hints) = (input.read(LIMIT_BYTES)?, Hints { row: None, whole_map: true, ..*hints });
+    let source = Source::new(input, &bytes, &hints);
+    let Reader::Scan(read) = reader_of(&source) else { return Ok(None) };
+    read(&source).and_then(Scan::into_map).map_err(|fault| fault.in_file(input.name()))
+}
+
 /// Heights from memory are screened as those of a file are.
 fn of_heights(Profile { spacing_um, heights_um }: &Profile) -> Result<Trace, Fault> {
     let mut points = Points::default();
@@ -145,66 +179,24 @@ fn of_heights(Profile { spacing_um, heights_um }: &Profile) -> Result<Trace, Fau
     Ok(trace)
 }
 
-fn parse(source: &Source) -> Result<Trace, Fault> {
+fn reader_of(source: &Source) -> Reader {
     let format = FORMATS.iter().find(|format| (format.recognises)(source));
-    let mut trace = match format {
-        Some(format) => (format.read)(source)?,
-        None => columns::read_longest(source.sheets()?, source.hints)?,
+    format.map_or(Reader::Scan(columns::read), |format| format.read)
+}
+
+fn parse(source: &Source) -> Result<Trace, Fault> {
+    let mut trace = match reader_of(source) {
+        Reader::Scan(read) => read(source)?.into_trace()?,
+        Reader::Profile(read) => {
+            let trace = read(source)?;
+            Extent::chosen(source.hints, trace.profile.heights_um.len(), 1)?;
+            trace
+        }
     };
-    if format.is_some_and(|format| !format.may_be_areal) {
-        Line::chosen(source.hints, trace.profile.heights_um.len(), 1)?;
-    }
     if source.hints.unfiltered && std::mem::take(&mut trace.stored.filtered) {
         trace.notes.push("The heights are filtered here, as --unfiltered asks.".to_owned());
     }
     Ok(trace)
-}
-
-/// One line of an areal map, or the only one of a profile.
-#[derive(Debug, Clone, Copy)]
-struct Line {
-    /// Counted from 0.
-    row: usize,
-    rows: usize,
-    points: usize,
-}
-
-impl Line {
-    fn chosen(hints: &Hints, points: usize, rows: usize) -> Result<Self, Fault> {
-        let problem = match hints.row {
-            _ if points > MOST_POINTS => return Err(too_many_points()),
-            _ if points == 0 || rows == 0 => "is damaged: it declares no points".to_owned(),
-            _ if points.checked_mul(rows).is_none() => return Err(too_many_points()),
-            None if rows > 1 => format!(
-                "is an areal map of {points} × {rows} points, not a profile; \
-                 choose a line of it with --row, from 1 to {rows}"
-            ),
-            Some(1..) if rows == 1 => {
-                "holds one profile, not an areal map; leave out --row".to_owned()
-            }
-            Some(row) if row >= rows => {
-                format!("has {rows} rows, so --row must be from 1 to {rows}")
-            }
-            row => return Ok(Self { row: row.unwrap_or_default(), rows, points }),
-        };
-        Err(Fault::new(problem))
-    }
-
-    /// Its places among all the points, which are stored row by row.
-    fn places(self) -> std::ops::Range<usize> {
-        self.row * self.points..(self.row + 1) * self.points
-    }
-
-    /// Refuses a file that does not hold as many points as it declares.
-    fn expect_all(self, found: usize) -> Result<(), Fault> {
-        let declared = self.points * self.rows;
-        if found == declared { Ok(()) } else { Err(truncated(declared, found)) }
-    }
-
-    fn note(self) -> Option<String> {
-        let Self { row, rows, .. } = self;
-        (rows > 1).then(|| format!("This is row {} of the {rows} of an areal map.", row + 1))
-    }
 }
 
 /// For a map whose points form no rows that are read here.

@@ -2,11 +2,11 @@
 
 use super::points::{Along, Points};
 use super::xml::Document;
-use super::{Format, Line, Source, Trace, Unit};
+use super::{Extent, Format, Reader, Source, Trace, Unit};
 use crate::formats::Fault;
 use crate::formats::delimited::sample;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const FILE: &str = "DATAFILE";
 const VALUES: &str = "DATA_POINT_VALUES";
@@ -26,7 +26,7 @@ fn read(source: &Source) -> Result<Trace, Fault> {
     };
     let unit = Unit::required(document.text(FILE, "UNITS").unwrap_or_default())?;
     let declared = document.number(FILE, "NUMPOINTS", None)? as usize;
-    Line::chosen(source.hints, declared, 1)?;
+    Extent::chosen(source.hints, declared, 1)?;
     let mut points = Points::default();
     values.split_whitespace().try_for_each(|word| points.push_word(None, word))?;
     points.expect(declared)?;

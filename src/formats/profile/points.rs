@@ -13,6 +13,10 @@ use crate::words::{listed, plain};
 const LONGEST_GAP: (f64, f64) = (20.0, 0.002);
 const MOST_INVALID_SHARE: f64 = 0.05;
 
+const LOST: &str = "heights far outside the rest were taken for lost points";
+const ISOLATED: &str =
+    "isolated heights far outside the rest were kept; write NaN for any that is false";
+
 /// Whether a cell stands for a point that the instrument lost.
 pub(super) fn marks_invalid(cell: &str) -> bool {
     const WORDS: [&str; 12] =
@@ -194,33 +198,23 @@ impl Points {
         unit_um: f64,
         warnings: &mut Vec<String>,
     ) -> Result<Option<String>, Fault> {
-        const MOST_NAMED: usize = 5;
         let findings = screening::screen(&mut self.z, unit_um);
-        let of = |kind| findings.iter().filter(move |finding| finding.suspicion == kind);
-        if let Some(Finding { at, height, .. }) = of(Suspicion::Break).next() {
+        if let Some(Finding { at, height, .. }) =
+            findings.iter().find(|found| found.suspicion == Suspicion::Break)
+        {
             let problem =
                 format!("the height leaps by over 1 mm, to {}, as no surface does", plain(*height));
             return Err(self.fault_at(*at, problem));
         }
-        let said = |kind, what: &str| {
-            let name =
-                |found: &Finding| format!("{} at {}", plain(found.height), self.place(found.at));
-            let more = of(kind).count().checked_sub(MOST_NAMED).filter(|&more| more > 0);
-            let named =
-                of(kind).take(MOST_NAMED).map(name).chain(more.map(|more| format!("{more} more")));
-            of(kind).next().map(|_| format!("{what}: {}", listed(named, "and")))
-        };
-        let lost = said(Suspicion::Lost, "heights far outside the rest were taken for lost points");
+        let said = |kind, what| self.naming(&findings, kind, what);
+        let lost = said(Suspicion::Lost, LOST);
         let others = [
-            (
-                Suspicion::Isolated,
-                "isolated heights far outside the rest were kept; write NaN for any that is false",
-            ),
+            (Suspicion::Isolated, ISOLATED),
             (
                 Suspicion::Leap,
                 "the height leaps between two points, and the leap is evaluated as roughness",
             ),
-            (Suspicion::Padding, "a dead-flat end of the trace was taken for padding"),
+            (Suspicion::Padding, "zeros at an end of the trace were taken for padding"),
             (
                 Suspicion::Dead,
                 "a long stretch is dead flat, so the heights may read low; it starts with",
@@ -229,6 +223,42 @@ impl Points {
         warnings.extend(lost.clone());
         warnings.extend(others.into_iter().filter_map(|(kind, what)| said(kind, what)));
         Ok(lost)
+    }
+
+    /// The same for the rows of a map, one after another. Between two rows a leap means nothing.
+    pub(super) fn screen_map(&mut self, unit_um: f64) -> Vec<String> {
+        let findings = screening::screen_spikes(&mut self.z, unit_um);
+        let kinds = [(Suspicion::Lost, LOST), (Suspicion::Isolated, ISOLATED)];
+        kinds.into_iter().filter_map(|(kind, what)| self.naming(&findings, kind, what)).collect()
+    }
+
+    /// `what`, and the places of the first findings of a kind, if there are any.
+    fn naming(&self, findings: &[Finding], kind: Suspicion, what: &str) -> Option<String> {
+        const MOST_NAMED: usize = 5;
+        let mut found = findings.iter().filter(|found| found.suspicion == kind);
+        let name = |found: &Finding| format!("{} at {}", plain(found.height), self.place(found.at));
+        let mut named: Vec<String> = found.by_ref().take(MOST_NAMED).map(name).collect();
+        named.extend(
+            Some(found.count()).filter(|&more| more > 0).map(|more| format!("{more} more")),
+        );
+        (!named.is_empty()).then(|| format!("{what}: {}", listed(named, "and")))
+    }
+
+    /// Turns round the rows of a map that run backwards. Returns the step, if all have the same even x.
+    pub(super) fn align_rows(&mut self, width: usize) -> Option<f64> {
+        for (x, z) in self.x.chunks_mut(width).zip(self.z.chunks_mut(width)) {
+            if x.first() > x.last() {
+                x.reverse();
+                z.reverse();
+            }
+        }
+        let first = self.x.get(..width)?;
+        let step = even_step(first)?;
+        self.x
+            .iter()
+            .zip(first.iter().cycle())
+            .all(|(x, first)| (x - first).abs() <= 0.5 * step)
+            .then_some(step)
     }
 
     fn fault_at(&self, index: usize, problem: String) -> Fault {

@@ -4,13 +4,13 @@
 //! points per mm, and their count.
 
 use super::points::{Along, Points};
-use super::{Format, Line, Source, Trace, Unit};
+use super::{Extent, Format, Reader, Source, Trace, Unit};
 use crate::formats::Fault;
 use crate::formats::delimited::lines;
 use crate::formats::number::parse;
 use crate::words::plain;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 /// The one label that every code page spells alike.
 const COUNT: &str = "Punkte/Zeile";
@@ -26,7 +26,7 @@ fn read(source: &Source) -> Result<Trace, Fault> {
     let [length_mm, points_per_mm, count] = sizes[..] else {
         return Err(Fault::on_line(line, "expected the length, the points per mm and their count"));
     };
-    Line::chosen(source.hints, count as usize, 1)?;
+    Extent::chosen(source.hints, count as usize, 1)?;
     let mut points = Points::default();
     for (line, text) in lines {
         text.split_whitespace().try_for_each(|word| points.push_word(Some(line), word))?;

@@ -34,9 +34,9 @@ pub(super) enum Suspicion {
     Leap,
     /// A step that cannot be.
     Break,
-    /// A dead-flat end. It is now NaN.
+    /// An end of zeros. It is now NaN.
     Padding,
-    /// A dead-flat stretch elsewhere.
+    /// Any other dead-flat stretch.
     Dead,
 }
 
@@ -50,6 +50,13 @@ pub(super) struct Finding {
 
 /// Screens heights in a unit of `unit_um`, among which NaN is an invalid one.
 pub(super) fn screen(z: &mut [f64], unit_um: f64) -> Vec<Finding> {
+    let mut findings = screen_spikes(z, unit_um);
+    judge_dead_stretches(z, &mut findings);
+    findings
+}
+
+/// The same, but leaves dead-flat stretches alone.
+pub(super) fn screen_spikes(z: &mut [f64], unit_um: f64) -> Vec<Finding> {
     let mut findings = Vec::new();
     if z.len() < LEAST_POINTS {
         return findings;
@@ -67,7 +74,6 @@ pub(super) fn screen(z: &mut [f64], unit_um: f64) -> Vec<Finding> {
         texture = Texture::of(z, unit_um);
     }
     judge_excursions(z, &texture, &mut findings);
-    judge_dead_stretches(z, &mut findings);
     findings.sort_by_key(|finding| finding.at);
     findings
 }
@@ -223,7 +229,9 @@ fn judge_dead_stretches(z: &mut [f64], findings: &mut Vec<Finding>) {
     let live =
         z.iter().filter(|z| !z.is_nan()).count() - dead.iter().map(|run| run.len()).sum::<usize>();
     for run in dead {
-        let is_padding = (run.start == 0 || run.end == z.len()) && 5 * live > z.len();
+        // Any other value may be the end of the gauge's range, with a rough surface beyond it.
+        let is_end = run.start == 0 || run.end == z.len();
+        let is_padding = is_end && z[run.start] == 0.0 && 5 * live > z.len();
         let suspicion = if is_padding { Suspicion::Padding } else { Suspicion::Dead };
         findings.push(Finding { suspicion, at: run.start, height: z[run.start] });
         if is_padding {

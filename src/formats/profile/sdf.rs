@@ -6,14 +6,13 @@ use std::collections::HashMap;
 
 use super::binary::DataType;
 use super::points::{Along, Points};
-use super::{Format, Line, Source, Trace, Unit};
+use super::{Extent, Format, Reader, Scan, Source, Unit};
 use crate::formats::Fault;
 use crate::formats::delimited::lines;
 use crate::formats::number::parse;
 
-pub(super) const TEXT: Format = Format { recognises: is_text, read: read_text, may_be_areal: true };
-pub(super) const BINARY: Format =
-    Format { recognises: is_binary, read: read_binary, may_be_areal: true };
+pub(super) const TEXT: Format = Format { recognises: is_text, read: Reader::Scan(read_text) };
+pub(super) const BINARY: Format = Format { recognises: is_binary, read: Reader::Scan(read_binary) };
 
 /// By the header's code: the type, and the value that marks an invalid point.
 const DATA_TYPES: [(DataType, f64); 8] = [
@@ -51,17 +50,18 @@ struct Header {
     points: f64,
     profiles: f64,
     x_scale_m: f64,
+    y_scale_m: f64,
     z_scale_m: f64,
     compression: f64,
     data_type: f64,
 }
 
 impl Header {
-    fn line(&self, source: &Source) -> Result<Line, Fault> {
+    fn extent(&self, source: &Source) -> Result<Extent, Fault> {
         if self.compression != 0.0 {
             return Err(Fault::new("is a compressed SDF; save it uncompressed"));
         }
-        Line::chosen(source.hints, self.points as usize, self.profiles as usize)
+        Extent::chosen(source.hints, self.points as usize, self.profiles as usize)
     }
 
     fn data_type(&self) -> Result<(DataType, f64), Fault> {
@@ -69,17 +69,19 @@ impl Header {
         DATA_TYPES.get(self.data_type as usize).copied().ok_or_else(unknown)
     }
 
-    fn trace(&self, mut points: Points, line: Line) -> Result<Trace, Fault> {
+    fn scan(&self, mut points: Points, extent: Extent) -> Result<Scan, Fault> {
         points.invalidate(self.data_type()?.1);
         let along = Along::Every { spacing_um: self.x_scale_m * Unit::METRE.um };
-        let mut trace =
-            points.into_trace("ISO 25178-71 SDF", along, self.z_scale_m * Unit::METRE.um)?;
-        trace.notes.extend(line.note());
-        Ok(trace)
+        let scan =
+            Scan::new("ISO 25178-71 SDF", extent, points, along, self.z_scale_m * Unit::METRE.um);
+        Ok(Scan {
+            y_spacing_um: Some(self.y_scale_m * Unit::METRE.um).filter(|&um| um != 0.0),
+            ..scan
+        })
     }
 }
 
-fn read_text(source: &Source) -> Result<Trace, Fault> {
+fn read_text(source: &Source) -> Result<Scan, Fault> {
     // BCR's files may have comments.
     let mut lines = lines(source.text())
         .map(|(line, text)| (line, text.split(';').next().unwrap_or_default().trim()));
@@ -99,11 +101,12 @@ fn read_text(source: &Source) -> Result<Trace, Fault> {
         points: field("NumPoints", None)?,
         profiles: field("NumProfiles", None)?,
         x_scale_m: field("Xscale", None)?,
+        y_scale_m: field("Yscale", Some(0.0))?,
         z_scale_m: field("Zscale", None)?,
         compression: field("Compression", Some(0.0))?,
         data_type: field("DataType", Some(7.0))?,
     };
-    let chosen = header.line(source)?;
+    let extent = header.extent(source)?;
     let (mut points, mut found, mut is_ended) = (Points::default(), 0, false);
     for (line, word) in
         lines.flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)))
@@ -112,19 +115,19 @@ fn read_text(source: &Source) -> Result<Trace, Fault> {
         if is_ended {
             break;
         }
-        if chosen.places().contains(&found) {
+        if extent.places().contains(&found) {
             points.push_word(Some(line), word)?;
         }
         found += 1;
     }
-    chosen.expect_all(found)?;
+    extent.expect_all(found)?;
     if !is_ended && !source.text().ends_with(char::is_whitespace) {
         return Err(Fault::new("is truncated: its heights have no end mark"));
     }
-    header.trace(points, chosen)
+    header.scan(points, extent)
 }
 
-fn read_binary(source: &Source) -> Result<Trace, Fault> {
+fn read_binary(source: &Source) -> Result<Scan, Fault> {
     let count = if source.bytes.starts_with(b"bISO-2") { DataType::U32 } else { DataType::U16 };
     let mut offset = TEXT_FIELDS_BYTES;
     let mut next = |kind: DataType| {
@@ -132,18 +135,19 @@ fn read_binary(source: &Source) -> Result<Trace, Fault> {
         kind.at(source.bytes, offset - kind.bytes)
     };
     let [points, profiles] = [count; 2].map(&mut next);
-    let [x_scale_m, _, z_scale_m, _] = [DataType::F64; 4].map(&mut next);
+    let [x_scale_m, y_scale_m, z_scale_m, _] = [DataType::F64; 4].map(&mut next);
     let [compression, data_type, check_type] = [DataType::U8; 3].map(&mut next);
     let data =
         source.bytes.get(offset..).ok_or_else(|| Fault::new("is truncated within its header"))?;
-    let header = Header { points, profiles, x_scale_m, z_scale_m, compression, data_type };
-    let (line, (kind, _)) = (header.line(source)?, header.data_type()?);
-    if check_type != 0.0 && line.row > 0 {
+    let header =
+        Header { points, profiles, x_scale_m, y_scale_m, z_scale_m, compression, data_type };
+    let (extent, (kind, _)) = (header.extent(source)?, header.data_type()?);
+    if check_type != 0.0 && extent.row != Some(0) {
         return Err(Fault::new("may have checksums between its rows; save it without"));
     }
     // A trailer of text may follow.
-    line.expect_all((data.len() / kind.bytes).min(line.points * line.rows))?;
+    extent.expect_all((data.len() / kind.bytes).min(extent.points * extent.rows))?;
     let mut points = Points::default();
-    line.places().try_for_each(|at| points.push(None, None, kind.at(data, at * kind.bytes)))?;
-    header.trace(points, line)
+    extent.places().try_for_each(|at| points.push(None, None, kind.at(data, at * kind.bytes)))?;
+    header.scan(points, extent)
 }

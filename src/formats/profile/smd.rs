@@ -3,14 +3,14 @@
 //! Four records, each ended by ETX: the axes, remarks, a height on each line, and a checksum.
 
 use super::points::{Along, Points, marks_invalid};
-use super::{Format, Source, Stored, Trace, Unit, areal};
+use super::{Format, Reader, Source, Stored, Trace, Unit, areal};
 use crate::formats::delimited::{Rows, Separator};
 use crate::formats::number::{parse, with_suffix};
 use crate::formats::{Fault, excerpt, text};
 use crate::metrology::Profile;
 use crate::numeric::{mean, round_significant};
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const END_OF_RECORD: char = '\x03';
 

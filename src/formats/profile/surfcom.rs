@@ -4,13 +4,13 @@
 //! decides: the set length in mm, the count, then heights in µm. `.tx3` has the settings.
 
 use super::points::{Along, Points};
-use super::{Format, Line, Source, Stored, Trace, Unit};
+use super::{Extent, Format, Reader, Source, Stored, Trace, Unit};
 use crate::formats::delimited::lines;
 use crate::formats::number::{is_number, parse, with_suffix};
 use crate::formats::{Fault, text};
 use crate::numeric::round_significant;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const SETTINGS: &str = "tx3";
 const SETTINGS_LIMIT_BYTES: u64 = 1 << 20;
@@ -44,7 +44,7 @@ fn read(source: &Source) -> Result<Trace, Fault> {
     let mut lines = lines(source.text());
     let mut size = || lines.next().and_then(|(_, text)| parse(text)).unwrap_or_default();
     let (set_length, count) = (size(), size());
-    Line::chosen(source.hints, count as usize, 1)?;
+    Extent::chosen(source.hints, count as usize, 1)?;
     let mut points = Points::default();
     lines.try_for_each(|(line, text)| points.push_word(Some(line), text))?;
     points.expect(count as usize)?;

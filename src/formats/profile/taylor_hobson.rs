@@ -4,12 +4,12 @@
 //! lists heights at the setting `SPACING`. A `.mod` lists every x, and then every height.
 
 use super::points::{Along, Points};
-use super::{Format, Line, Source, Trace, Unit, areal, truncated};
+use super::{Extent, Format, Reader, Source, Trace, Unit, areal, truncated};
 use crate::formats::delimited::{Rows, Separator};
 use crate::formats::number::parse;
 use crate::formats::{Fault, excerpt};
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: false };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Profile(read) };
 
 const END_OF_RECORD: &str = "EOR";
 
@@ -44,7 +44,7 @@ fn read(source: &Source) -> Result<Trace, Fault> {
         let axis = || {
             let axis =
                 Axis::parse(fields).ok_or_else(|| unreadable("an axis with a unit of length"))?;
-            Line::chosen(source.hints, axis.count, 1).map(|_| Some(axis))
+            Extent::chosen(source.hints, axis.count, 1).map(|_| Some(axis))
         };
         let listed_x = x.filter(|_| spacing.is_none()).map_or(0, |x: Axis| x.count);
         match (record, fields) {

@@ -12,7 +12,7 @@ mod spellings;
 mod wild;
 
 use self::layouts::Drawn;
-use super::{Hints, Source, Trace, read};
+use super::{Hints, Source, Trace, read, read_map};
 use crate::formats::{Fault, Input};
 
 const POINTS: usize = 400;

@@ -1,10 +1,14 @@
 //! Units of length, as files and flags spell them.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::formats::number::with_suffix;
 use crate::formats::{Fault, excerpt};
+use crate::metrology::Layout;
+use crate::numeric::{extremes, round_significant};
+use crate::words::plain;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Unit {
@@ -72,6 +76,64 @@ impl Unit {
 pub(super) fn length_um(text: &str) -> Option<f64> {
     let (value, unit) = with_suffix(text)?;
     Some(value * Unit::named(unit)?.um)
+}
+
+/// Outside these, a unit that was only assumed is more likely wrong than right.
+pub(super) const LIKELY_SPACING_UM: RangeInclusive<f64> = 0.025..=50.0;
+const LIKELY_RANGE_UM: RangeInclusive<f64> = 0.05..=1000.0;
+
+/// How far two statements of one spacing may differ by their rounding.
+pub(super) const SPACING_SLACK: f64 = 0.02;
+
+/// What a file of plain numbers left open, to be checked against the profile that it gave.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Assumed {
+    pub x_unit: bool,
+    pub z_unit: bool,
+    /// The header's, which x or a flag may have outranked.
+    pub spacing_um: Option<f64>,
+}
+
+impl Assumed {
+    /// Says what was assumed, or refuses it if it makes the profile absurd.
+    pub(super) fn check(self, spacing_um: f64, heights: &[f64]) -> Result<Vec<String>, Fault> {
+        let (x, z, mut warnings) = (self.x_unit, self.z_unit, Vec::new());
+        if let Some(stated_um) =
+            self.spacing_um.filter(|um| (um / spacing_um - 1.0).abs() > SPACING_SLACK)
+        {
+            let [used, stated] = [spacing_um, stated_um].map(plain);
+            warnings.push(format!(
+                "a spacing of {used} µm is used, though the header says {stated} µm"
+            ));
+        }
+        let tilt = (heights[heights.len() - 1] - heights[0]) / (heights.len() - 1).max(1) as f64;
+        let (low, high) = extremes(heights.iter().enumerate().map(|(i, z)| z - tilt * i as f64));
+        let mut doubts = Vec::new();
+        if x && !LIKELY_SPACING_UM.contains(&spacing_um) {
+            let spacing_um = round_significant(spacing_um, 3);
+            doubts.push(format!(
+                "x in mm would put the points {spacing_um} µm apart: give its unit with --x-unit"
+            ));
+        }
+        let can_tell = high > low && heights.len() >= Layout::LEAST_SECTION;
+        if z && can_tell && !LIKELY_RANGE_UM.contains(&(high - low)) {
+            let range_um = round_significant(high - low, 3);
+            doubts.push(format!(
+                "z in µm would make the heights span {range_um} µm: give its unit with --z-unit"
+            ));
+        }
+        if !doubts.is_empty() {
+            return Err(Fault::new(format!("no unit is stated, and {}", doubts.join("; "))));
+        }
+        let assumed = match (x, z) {
+            (true, true) => "x in mm and z in µm (--x-unit, --z-unit)",
+            (true, false) => "x in mm (--x-unit)",
+            (false, true) => "z in µm (--z-unit)",
+            (false, false) => return Ok(warnings),
+        };
+        warnings.push(format!("no unit is stated; assumed {assumed}"));
+        Ok(warnings)
+    }
 }
 
 impl FromStr for Unit {

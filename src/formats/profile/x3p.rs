@@ -7,13 +7,14 @@ use nalgebra::{Matrix3, Vector3};
 use super::binary::DataType;
 use super::points::{Along, Points};
 use super::xml::Document;
-use super::{Format, LIMIT_BYTES, Line, Source, Trace, Unit, areal};
+use super::{Extent, Format, LIMIT_BYTES, Reader, Scan, Source, Unit, areal};
 use crate::formats::archive::{Archive, has_entry, md5_hex};
 use crate::formats::number::parse;
 use crate::formats::{Fault, excerpt, text};
 use crate::numeric::extremes;
+use crate::stats::median;
 
-pub(super) const FORMAT: Format = Format { recognises, read, may_be_areal: true };
+pub(super) const FORMAT: Format = Format { recognises, read: Reader::Scan(read) };
 
 const MAIN: &str = "main.xml";
 const AXES: [&str; 3] = ["CX", "CY", "CZ"];
@@ -25,7 +26,7 @@ fn recognises(source: &Source) -> bool {
     has_entry(source.bytes, MAIN)
 }
 
-fn read(source: &Source) -> Result<Trace, Fault> {
+fn read(source: &Source) -> Result<Scan, Fault> {
     let mut archive = Archive::open(source.bytes, LIMIT_BYTES)?;
     let main = archive.read(MAIN)?;
     let xml = text::decode(&main);
@@ -39,9 +40,9 @@ fn read(source: &Source) -> Result<Trace, Fault> {
     if size("SizeZ", Some(1.0))? > 1 {
         return Err(Fault::new("holds several layers; export one of them"));
     }
-    let (line, along) = match (size("SizeX", None)?, size("SizeY", Some(1.0))?.max(1)) {
-        (1, points) => (Line::chosen(source.hints, points, 1)?, 1),
-        (points, rows) => (Line::chosen(source.hints, points, rows)?, 0),
+    let (extent, along) = match (size("SizeX", None)?, size("SizeY", Some(1.0))?.max(1)) {
+        (1, points) => (Extent::chosen(source.hints, points, 1)?, 1),
+        (points, rows) => (Extent::chosen(source.hints, points, rows)?, 0),
     };
 
     let mut warnings = Vec::new();
@@ -59,39 +60,47 @@ fn read(source: &Source) -> Result<Trace, Fault> {
         .filter(|&axis| axis == 2 || description.text(AXES[axis], "AxisType") == Some("A"))
         .collect();
     let mut stored = match data {
-        Some(data) => binary_points(&description, &listed, &data, line)?,
-        None => written_points(&description, &listed, line)?,
+        Some(data) => binary_points(&description, &listed, &data, extent)?,
+        None => written_points(&description, &listed, extent)?,
     };
     if let Some(bits) = validity {
-        invalidate(&mut stored, line.places(), &bits);
+        invalidate(&mut stored, extent.places(), &bits);
     }
 
-    // An axis that is not listed counts the points along the line, or stands still.
-    let is_counted = !listed.contains(&along);
+    // An axis that is not listed counts the points of a row, or the rows.
     let increment = |axis: usize| {
-        description.number(AXES[axis], "Increment", (axis != along || !is_counted).then_some(1.0))
+        let is_needed = axis == along && !listed.contains(&axis);
+        description.number(AXES[axis], "Increment", (!is_needed).then_some(1.0))
     };
     let increments_m = Point::new(increment(0)?, increment(1)?, increment(2)?);
     for (index, point) in stored.iter_mut().enumerate() {
-        if is_counted {
-            point[along] = index as f64;
+        for (axis, count) in [(along, index % extent.points), (1 - along, index / extent.points)] {
+            if !listed.contains(&axis) {
+                point[axis] = count as f64;
+            }
         }
         point.component_mul_assign(&increments_m);
     }
     if let Some(rotation) = rotation(&description, &mut warnings)? {
-        turn(&mut stored, &rotation, &mut warnings);
+        turn(&mut stored, &rotation, extent.row.is_some(), &mut warnings);
     }
 
     let mut points = Points::default();
     stored.iter().try_for_each(|point| {
         points.push(None, None, if point.sum().is_finite() { point.z } else { f64::NAN })
     })?;
-    points.lay_along(&stored.into_iter().map(|point| [point.x, point.y]).collect::<Vec<_>>());
     let metre_um = Unit::METRE.um;
-    let mut trace = points.into_trace("X3P", Along::Listed { unit_um: metre_um }, metre_um)?;
-    trace.notes.extend(line.note());
-    trace.warnings.extend(warnings);
-    Ok(trace)
+    let spacing_um = |stride: usize| {
+        let pairs = stored.iter().zip(&stored[stride..]).step_by(1 + stored.len() / 10_000);
+        metre_um * median(pairs.map(|(a, b)| (b - a).xy().norm()).filter(|m| m.is_finite()))
+    };
+    let (along, y_spacing_um) = if extent.row.is_some() {
+        points.lay_along(&stored.iter().map(|point| [point.x, point.y]).collect::<Vec<_>>());
+        (Along::Listed { unit_um: metre_um }, None)
+    } else {
+        (Along::Every { spacing_um: spacing_um(1) }, Some(spacing_um(extent.points)))
+    };
+    Ok(Scan { y_spacing_um, warnings, ..Scan::new("X3P", extent, points, along, metre_um) })
 }
 
 /// Warns of a part that has changed since its checksum was written. Many writers give none.
@@ -112,7 +121,7 @@ fn binary_points(
     description: &Document,
     listed: &[usize],
     data: &[u8],
-    line: Line,
+    extent: Extent,
 ) -> Result<Vec<Point>, Fault> {
     let data_type =
         |&axis: &usize| match description.text(AXES[axis], "DataType").unwrap_or_default() {
@@ -124,7 +133,7 @@ fn binary_points(
         };
     let types: Vec<DataType> = listed.iter().map(data_type).collect::<Result<_, _>>()?;
     let record_bytes: usize = types.iter().map(|kind| kind.bytes).sum();
-    line.expect_all(data.len() / record_bytes)?;
+    extent.expect_all(data.len() / record_bytes)?;
     let point = |index: usize| {
         let (mut point, mut offset) = (Point::zeros(), index * record_bytes);
         for (&axis, kind) in listed.iter().zip(&types) {
@@ -133,16 +142,16 @@ fn binary_points(
         }
         point
     };
-    Ok(line.places().map(point).collect())
+    Ok(extent.places().map(point).collect())
 }
 
 /// Each datum is `z`, `x;z` or `x;y;z`, and is empty for an invalid point.
 fn written_points(
     description: &Document,
     listed: &[usize],
-    line: Line,
+    extent: Extent,
 ) -> Result<Vec<Point>, Fault> {
-    line.expect_all(description.list.len())?;
+    extent.expect_all(description.list.len())?;
     let point = |index: usize| {
         let datum = description.list[index].trim();
         let fields: Vec<&str> = datum.splitn(3, ';').collect();
@@ -166,7 +175,7 @@ fn written_points(
         }
         Ok(point)
     };
-    line.places().map(point).collect()
+    extent.places().map(point).collect()
 }
 
 /// A file of bits has a 0 for each invalid point.
@@ -199,7 +208,7 @@ fn rotation(
 
 /// Heights are read across the trace. So a rotation is applied if it levels the trace, and
 /// otherwise only tells which way is up.
-fn turn(points: &mut [Point], rotation: &Matrix3<f64>, warnings: &mut Vec<String>) {
+fn turn(points: &mut [Point], rotation: &Matrix3<f64>, is_trace: bool, warnings: &mut Vec<String>) {
     let steepness = |rotation: &Matrix3<f64>| {
         let mut valid =
             points.iter().filter(|point| point.sum().is_finite()).map(|point| rotation * point);
@@ -211,7 +220,7 @@ fn turn(points: &mut [Point], rotation: &Matrix3<f64>, warnings: &mut Vec<String
         // Seen from above, a profile has no heights at all.
         if high - low > 1e-12 { run.z.abs() / run.norm() } else { f64::INFINITY }
     };
-    if steepness(rotation) + 1e-3 < steepness(&Matrix3::identity()) {
+    if is_trace && steepness(rotation) + 1e-3 < steepness(&Matrix3::identity()) {
         points.iter_mut().for_each(|point| *point = rotation * *point);
     } else if rotation.m33 < -0.1 {
         points.iter_mut().for_each(|point| point.z = -point.z);

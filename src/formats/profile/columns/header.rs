@@ -3,13 +3,12 @@
 //! A statement is taken only if every word of its label is known, so that `Step height 5 µm`
 //! gives no spacing. The other lines are reported as not understood.
 
-use super::LIKELY_SPACING_UM;
 use super::headings::{Heading, means_unit, units_in_prose, words};
 use crate::formats::delimited::{Separator, lines};
 use crate::formats::excerpt;
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::{is_number, parse, with_suffix};
-use crate::formats::profile::Unit;
+use crate::formats::profile::unit::{LIKELY_SPACING_UM, Unit};
 use crate::words::counted;
 
 /// The lists below are split at spaces.
@@ -150,12 +149,14 @@ impl Header {
     /// Says what was not understood, as a warning if it may bear on the heights.
     pub(super) fn remark(
         &self,
-        points: usize,
+        points: Option<usize>,
         notes: &mut Vec<String>,
         warnings: &mut Vec<String>,
     ) {
-        if let Some(Stated { line, value, .. }) =
-            self.count.filter(|count| (count.value - points as f64).abs() > 1.0)
+        if let Some((Stated { line, value, .. }, points)) = self
+            .count
+            .zip(points)
+            .filter(|(count, points)| (count.value - *points as f64).abs() > 1.0)
         {
             warnings.push(format!("line {line} declares {value} points, and {points} were read; the file may be truncated"));
         }

@@ -9,7 +9,7 @@ use crate::formats::delimited::{SAMPLE_ROWS, lines};
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::is_number;
 use crate::formats::profile::points::{Points, marks_invalid};
-use crate::formats::profile::{Hints, Line, MOST_POINTS, too_many_points};
+use crate::formats::profile::{Extent, Hints, MOST_POINTS, too_many_points};
 
 /// A line with more numbers than this is no row of a table, unless the user asks for a row.
 const WIDEST_TABLE: usize = 64;
@@ -20,6 +20,14 @@ pub(super) struct Matrix<'a> {
     rows: Vec<(usize, &'a str)>,
     /// The first other line after the start.
     stray_line: Option<usize>,
+}
+
+pub(super) struct Read {
+    pub points: Points,
+    pub header: Header,
+    pub extent: Extent,
+    /// From row to row, in the unit of x.
+    pub y_step: Option<f64>,
 }
 
 /// The numbers on a line, and the text before them.
@@ -61,11 +69,7 @@ impl<'a> Matrix<'a> {
         Some(matrix)
     }
 
-    pub(super) fn read(
-        &self,
-        hints: &Hints,
-        warnings: &mut Vec<String>,
-    ) -> Result<(Points, Header, Line), Fault> {
+    pub(super) fn read(&self, hints: &Hints, warnings: &mut Vec<String>) -> Result<Read, Fault> {
         let first_line = self.rows[0].0;
         let rows = self.sheet.owned_rows().take(SAMPLE_ROWS);
         let preamble: Vec<Row> = rows.take_while(|row| row.line < first_line).collect();
@@ -83,25 +87,28 @@ impl<'a> Matrix<'a> {
             _ => (None, first),
         };
         let above = usize::from(x.is_some());
-        let line = Line::chosen(hints, top.values.len(), self.rows.len() - above)?;
-        let mut z = if line.row == 0 { top } else { self.series(above + line.row)? };
 
         // The rows may start with their y, and the corner above those may hold anything.
+        let y_step = self.y_step(above);
         let has_corner =
-            x.as_ref().is_some_and(|x| !is_even(&x.values) || x.values.len() < z.values.len());
-        if has_corner || self.starts_with_axis(above) {
-            z.values.remove(0);
-            if let Some(x) = x.as_mut().filter(|x| x.values.len() > z.values.len()) {
-                x.values.remove(0);
-            }
+            x.as_ref().is_some_and(|x| !is_even(&x.values) || x.values.len() < top.values.len());
+        let before = usize::from(has_corner || (y_step.is_some() && self.rows.len() > above + 2));
+        if let Some(x) = x.as_mut().filter(|x| before == 1 && x.values.len() >= top.values.len()) {
+            x.values.remove(0);
         }
+        let width = x.as_ref().map_or(top.values.len() - before, |x| x.values.len());
+        let extent = Extent::chosen(hints, width, self.rows.len() - above)?;
+
         header.x_unit = x.as_ref().and_then(|x| x.heading.unit).or(header.x_unit);
         let title = remarks
             .last()
             .filter(|row| row.cells.len() == 1 && x.is_none())
             .map(|row| Heading::of(row.cell(0)));
-        header.z_unit =
-            z.heading.unit.or(header.z_unit).or(title.and_then(|title| title.name.and(title.unit)));
+        header.z_unit = top
+            .heading
+            .unit
+            .or(header.z_unit)
+            .or(title.and_then(|title| title.name.and(title.unit)));
         let counts_columns = |x: &Series| {
             x.values[1] - x.values[0] == 1.0 && header.x_unit.or(hints.x_unit).is_none()
         };
@@ -109,16 +116,26 @@ impl<'a> Matrix<'a> {
         if x.take_if(|_| hints.spacing_um.is_some()).is_some() {
             warnings.push(X_IS_OVERRIDDEN.to_owned());
         }
-        if let Some(x) = x.as_ref().filter(|x| x.values.len() != z.values.len()) {
-            let problem =
-                format!("{} heights stand under {} positions", z.values.len(), x.values.len());
-            return Err(Fault::on_line(self.rows[above + line.row].0, problem));
+        let (mut points, mut top) = (Points::default(), Some(top));
+        for row in extent.rows_read() {
+            let z = top.take_if(|_| row == 0).map_or_else(|| self.series(above + row), Ok)?.values;
+            let z = &z[before..];
+            // A row may end in empty cells, which are lost points.
+            let length = if x.is_some() || extent.row.is_none() { width } else { z.len() };
+            if z.len() > length {
+                let problem =
+                    format!("this row has {} heights, and the first has {length}", z.len());
+                return Err(Fault::on_line(self.rows[above + row].0, problem));
+            }
+            for at in 0..length {
+                points.push(
+                    None,
+                    x.as_ref().map(|x| x.values[at]),
+                    z.get(at).copied().unwrap_or(f64::NAN),
+                )?;
+            }
         }
-        let mut points = Points::default();
-        for (at, &z) in z.values.iter().enumerate() {
-            points.push(None, x.as_ref().map(|x| x.values[at]), z)?;
-        }
-        Ok((points, header, line))
+        Ok(Read { points, header, extent, y_step: y_step.filter(|_| before == 1) })
     }
 
     /// It has at least `MOST_COLUMNS` values.
@@ -148,18 +165,14 @@ impl<'a> Matrix<'a> {
         })
     }
 
-    /// Whether the first cells of the rows advance in exactly equal steps.
-    fn starts_with_axis(&self, above: usize) -> bool {
+    /// The step by which the first cells of the rows advance, if it is always the same.
+    fn y_step(&self, above: usize) -> Option<f64> {
         let first_cell = |(_, text): &(usize, &str)| {
             self.sheet.number(self.sheet.separator.split(text).next()?).ok()
         };
-        let Some(y) = self.rows[above..].iter().map(first_cell).collect::<Option<Vec<f64>>>()
-        else {
-            return false;
-        };
-        y.len() > 2
-            && y[1] != y[0]
-            && y.windows(2).all(|pair| ((pair[1] - pair[0]) / (y[1] - y[0]) - 1.0).abs() < 0.01)
+        let y: Vec<f64> = self.rows[above..].iter().map(first_cell).collect::<Option<_>>()?;
+        let step = y.get(1)? - y[0];
+        y.windows(2).all(|pair| ((pair[1] - pair[0]) / step - 1.0).abs() < 0.01).then_some(step)
     }
 }
 

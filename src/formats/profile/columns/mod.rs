@@ -10,48 +10,38 @@ mod raster;
 mod roles;
 mod typed_units;
 
-use std::ops::RangeInclusive;
-
 use self::header::Header;
-use self::matrix::Matrix;
+use self::matrix::{Matrix, Read};
 pub(super) use self::roles::Places;
 use self::roles::{Roles, is_comment};
 use super::points::{Along, Points, marks_invalid};
-use super::{Hints, Trace, Unit};
+use super::unit::{Assumed, SPACING_SLACK};
+use super::{Extent, Hints, Scan, Source, Trace, Unit};
 use crate::formats::grid::Sheet;
 use crate::formats::number::NotANumber;
 use crate::formats::{Fault, excerpt};
-use crate::metrology::{Layout, Profile};
-use crate::numeric::{extremes, round_significant};
 use crate::words::plain;
-
-/// Outside these, a unit that was only assumed is more likely wrong than right.
-const LIKELY_SPACING_UM: RangeInclusive<f64> = 0.025..=50.0;
-const LIKELY_RANGE_UM: RangeInclusive<f64> = 0.05..=1000.0;
-
-/// How far two statements of one spacing may differ by their rounding.
-const SPACING_SLACK: f64 = 0.02;
 
 const X_IS_OVERRIDDEN: &str = "--spacing-um is used in place of the file's x";
 
 /// A workbook may have a cover or notes, so its longest sheet is taken for the profile.
-pub(super) fn read_longest(sheets: &[Sheet], hints: &Hints) -> Result<Trace, Fault> {
+pub(super) fn read(source: &Source) -> Result<Scan, Fault> {
+    let (sheets, hints) = (source.sheets()?, source.hints);
     if let [sheet] = sheets {
-        return Table::find(sheet, hints)?.into_trace(hints);
+        return Table::find(sheet, hints)?.into_scan(hints);
     }
     let lengths: Vec<usize> = sheets.iter().map(|sheet| sheet.text().len()).collect();
     let longest = (0..sheets.len()).rev().max_by_key(|&i| lengths[i]).unwrap_or_default();
-    let mut trace = Table::find(&sheets[longest], hints)?.into_trace(hints)?;
+    let mut scan = Table::find(&sheets[longest], hints)?.into_scan(hints)?;
     let name = excerpt(sheets[longest].name.as_deref().unwrap_or_default());
     let has_rival = lengths.iter().filter(|&&length| 10 * length > lengths[longest]).count() > 1;
     if has_rival {
-        trace
-            .warnings
+        scan.warnings
             .push(format!("of {} sheets only the longest, {name}, was read", sheets.len()));
     } else {
-        trace.notes.push(format!("The profile is on the sheet {name}."));
+        scan.notes.push(format!("The profile is on the sheet {name}."));
     }
-    Ok(trace)
+    Ok(scan)
 }
 
 /// Reads the columns under the header of a known format, which its own reader answers for.
@@ -59,12 +49,15 @@ pub(super) fn read_under_known_header(sheet: &Sheet, hints: &Hints) -> Result<Tr
     let mut table = Table::find(sheet, hints)?;
     let Header { x_unit, z_unit, .. } = table.header;
     table.header = Header { x_unit, z_unit, ..Header::default() };
-    table.into_trace(hints)
+    table.into_scan(hints)?.into_trace()
 }
 
 /// The numbers of a sheet, before their units are settled.
 struct Table {
     points: Points,
+    extent: Extent,
+    /// From row to row of a map: a number, and its unit if that is not the one of x.
+    y_step: Option<(f64, Option<Unit>)>,
     header: Header,
     format: &'static str,
     /// Whether numbers stand beside the heights that were not taken for x.
@@ -81,14 +74,22 @@ impl Table {
         let mut format = if sheet.name.is_some() { "xlsx columns" } else { "text columns" };
         let (mut notes, mut warnings) = (Vec::new(), Vec::new());
         if let Some(matrix) = Matrix::find(sheet, hints) {
-            let (points, mut header, line) = matrix.read(hints, &mut warnings)?;
+            let Read { points, mut header, extent, y_step } = matrix.read(hints, &mut warnings)?;
             header.z_unit = typed.last().copied().flatten().or(header.z_unit);
-            notes.extend(line.note());
-            return Ok(Self { points, header, format, has_row_numbers: false, notes, warnings });
+            let y_step = y_step.map(|step| (step, None));
+            return Ok(Self {
+                points,
+                extent,
+                y_step,
+                header,
+                format,
+                has_row_numbers: false,
+                notes,
+                warnings,
+            });
         }
-        let Roles { mut places, mut header, numeric, doubtful_line, line } =
+        let Roles { mut places, mut header, numeric, doubtful_line, extent, y_step } =
             Roles::find(sheet, typed, hints)?;
-        notes.extend(line.note());
         if numeric > 2 {
             let x = places.x.map(|x| format!(", and x in column {}", x + 1)).unwrap_or_default();
             notes.push(format!("The heights are in column {}{x}.", places.z + 1));
@@ -104,11 +105,22 @@ impl Table {
         if let Some(line) = doubtful_line.filter(|&line| header.forget_unread(line)) {
             warnings.insert(0, format!("line {line} is only partly numbers, and was passed over"));
         }
-        bare_head::remove(&mut points, &mut notes, &mut warnings);
-        Ok(Self { points, header, format, has_row_numbers: numeric > 1, notes, warnings })
+        if extent.rows == 1 {
+            bare_head::remove(&mut points, &mut notes, &mut warnings);
+        }
+        Ok(Self {
+            points,
+            extent,
+            y_step,
+            header,
+            format,
+            has_row_numbers: numeric > 1,
+            notes,
+            warnings,
+        })
     }
 
-    fn into_trace(mut self, hints: &Hints) -> Result<Trace, Fault> {
+    fn into_scan(mut self, hints: &Hints) -> Result<Scan, Fault> {
         let has_x = !self.points.positions().is_empty();
         let z_scale = self.z_scale(hints)?;
         let stated_x_unit = self.header.x_unit.filter(|_| has_x);
@@ -135,25 +147,31 @@ impl Table {
             false => Along::Every { spacing_um: self.spacing_um(hints.spacing_um, stated_um)? },
         };
 
-        let Self { points, header, format, mut notes, mut warnings, .. } = self;
-        header.remark(points.len(), &mut notes, &mut warnings);
+        let y_spacing_um = match (self.y_step, along) {
+            (Some((step, Some(unit))), _) => Some(step * unit.um),
+            (Some((step, None)), Along::Listed { unit_um }) => Some(step * unit_um),
+            _ => None,
+        };
+
+        let Self { points, extent, header, format, mut notes, mut warnings, .. } = self;
+        header.remark((extent.rows == 1).then_some(points.len()), &mut notes, &mut warnings);
+        let assumed = Assumed {
+            x_unit: has_x && x_unit_um.is_none(),
+            z_unit: z_unit.is_none(),
+            spacing_um: stated_um,
+        };
         let z_unit_um = z_scale * z_unit.unwrap_or(Unit::MICROMETRE).um;
-        let mut trace = points.into_trace(format, along, z_unit_um)?;
-        let used_um = trace.profile.spacing_um;
-        if let Some(stated_um) = stated_um.filter(|um| (um / used_um - 1.0).abs() > SPACING_SLACK) {
-            let [used, stated] = [used_um, stated_um].map(plain);
-            warnings.push(format!(
-                "a spacing of {used} µm is used, though the header says {stated} µm"
-            ));
-        }
-        warnings.extend(assumed_units(
-            &trace.profile,
-            has_x && x_unit_um.is_none(),
-            z_unit.is_none(),
-        )?);
-        trace.notes.splice(..0, notes);
-        trace.warnings.splice(..0, warnings);
-        Ok(trace)
+        Ok(Scan {
+            format,
+            extent,
+            points,
+            along,
+            y_spacing_um,
+            z_unit_um,
+            assumed,
+            notes,
+            warnings,
+        })
     }
 
     /// The header's factor on the heights. Its unit, if it has one, becomes theirs.
@@ -188,6 +206,7 @@ impl Table {
     /// The unit in which x advances by the spacing that the header states.
     fn x_unit_um_at(&self, spacing_um: f64) -> Option<f64> {
         let x = self.points.positions();
+        let x = if self.extent.row.is_some() { x } else { x.get(..self.extent.points)? };
         let step = (x.last()? - x.first()?).abs() / (x.len() - 1) as f64;
         let units_um = Unit::all().map(|unit| unit.um).chain((step == 1.0).then_some(spacing_um));
         units_um.into_iter().find(|um| (step * um / spacing_um - 1.0).abs() < SPACING_SLACK)
@@ -195,7 +214,11 @@ impl Table {
 
     /// For heights without x.
     fn spacing_um(&mut self, given_um: Option<f64>, stated_um: Option<f64>) -> Result<f64, Fault> {
-        match (given_um, stated_um, self.header.spacing_by_length_um(self.points.len())) {
+        match (
+            given_um,
+            stated_um,
+            self.header.spacing_by_length_um(self.points.len() / self.extent.rows_read().len()),
+        ) {
             (Some(um), ..) => Ok(um),
             (_, Some(um), _) => {
                 self.notes.push(format!("The header gives a spacing of {} µm.", plain(um)));
@@ -263,35 +286,4 @@ pub(super) fn points(
         _ => {}
     }
     Ok(points)
-}
-
-/// Says which units were assumed, or refuses them if they make the profile absurd.
-fn assumed_units(profile: &Profile, x: bool, z: bool) -> Result<Option<String>, Fault> {
-    let (spacing_um, heights) = (profile.spacing_um, &profile.heights_um);
-    let tilt = (heights[heights.len() - 1] - heights[0]) / (heights.len() - 1).max(1) as f64;
-    let (low, high) = extremes(heights.iter().enumerate().map(|(i, z)| z - tilt * i as f64));
-    let mut doubts = Vec::new();
-    if x && !LIKELY_SPACING_UM.contains(&spacing_um) {
-        let spacing_um = round_significant(spacing_um, 3);
-        doubts.push(format!(
-            "x in mm would put the points {spacing_um} µm apart: give its unit with --x-unit"
-        ));
-    }
-    let can_tell = high > low && heights.len() >= Layout::LEAST_SECTION;
-    if z && can_tell && !LIKELY_RANGE_UM.contains(&(high - low)) {
-        let range_um = round_significant(high - low, 3);
-        doubts.push(format!(
-            "z in µm would make the heights span {range_um} µm: give its unit with --z-unit"
-        ));
-    }
-    if !doubts.is_empty() {
-        return Err(Fault::new(format!("no unit is stated, and {}", doubts.join("; "))));
-    }
-    let assumed = match (x, z) {
-        (true, true) => "x in mm and z in µm (--x-unit, --z-unit)",
-        (true, false) => "x in mm (--x-unit)",
-        (false, true) => "z in µm (--z-unit)",
-        (false, false) => return Ok(None),
-    };
-    Ok(Some(format!("no unit is stated; assumed {assumed}")))
 }

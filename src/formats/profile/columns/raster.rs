@@ -10,6 +10,8 @@ const LEAST_POINTS: usize = 8;
 pub(super) struct Raster {
     /// The line of the file on which each row starts.
     starts: Vec<usize>,
+    /// The first row's y, and the last one's.
+    span: [f64; 2],
     /// In the first row.
     pub points: usize,
 }
@@ -23,7 +25,7 @@ impl Raster {
         along: usize,
         across: usize,
     ) -> Option<Self> {
-        let mut raster = Self { starts: vec![first_line], points: 0 };
+        let mut raster = Self { starts: vec![first_line], span: [f64::NAN; 2], points: 0 };
         let (mut last, mut direction): (Option<[f64; 2]>, f64) = (None, 0.0);
         let mut rows = sheet.rows();
         while let Some((line, cells)) = rows.next_row() {
@@ -31,6 +33,7 @@ impl Raster {
                 |at: usize| sheet.number(cells.get(at)?).ok().filter(|_| line >= first_line);
             let (Some(x), Some(y)) = (number(along), number(across)) else { continue };
             let [last_x, last_y] = last.replace([x, y]).unwrap_or([x, y]);
+            raster.span = [if raster.rows() == 1 { last_y } else { raster.span[0] }, y];
             let (is_first_row, goes_on) = (raster.rows() == 1, (x - last_x) * direction);
             if y != last_y {
                 if is_first_row
@@ -54,7 +57,11 @@ impl Raster {
         self.starts.len()
     }
 
-    pub(super) fn lines_of(&self, row: usize) -> Range<usize> {
-        self.starts[row]..self.starts.get(row + 1).copied().unwrap_or(usize::MAX)
+    pub(super) fn mean_step(&self) -> f64 {
+        (self.span[1] - self.span[0]) / (self.rows() - 1) as f64
+    }
+
+    pub(super) fn lines_of(&self, rows: Range<usize>) -> Range<usize> {
+        self.starts[rows.start]..self.starts.get(rows.end).copied().unwrap_or(usize::MAX)
     }
 }

@@ -11,7 +11,7 @@ use crate::formats::delimited::{SAMPLE_ROWS, Separator};
 use crate::formats::grid::{Row, Sheet};
 use crate::formats::number::is_number;
 use crate::formats::profile::points::marks_invalid;
-use crate::formats::profile::{Hints, Line, Unit, areal};
+use crate::formats::profile::{Extent, Hints, Unit, areal};
 
 /// More columns than this, with no names, are the lines of an areal map.
 pub(super) const MOST_COLUMNS: usize = 8;
@@ -34,7 +34,9 @@ pub(super) struct Roles {
     pub numeric: usize,
     /// A line right above the first, which is partly numbers and so may be a damaged point.
     pub doubtful_line: Option<usize>,
-    pub line: Line,
+    pub extent: Extent,
+    /// From row to row of a map, with its unit if a heading gives one.
+    pub y_step: Option<(f64, Option<Unit>)>,
 }
 
 /// A column of numbers, as the first rows show it.
@@ -105,14 +107,17 @@ impl Roles {
         });
         let chosen_z = chosen_z.transpose()?;
         let spare = usize::from(chosen_z.is_none());
-        let (x, lines, line) = match take_raster(&mut columns, spare, sheet, data[0].line) {
-            Some((x, raster)) => {
-                let line = Line::chosen(hints, raster.points, raster.rows())?;
-                (Some(x), raster.lines_of(line.row), line)
+        let (x, lines, extent, y_step) = match take_raster(&mut columns, spare, sheet, data[0].line)
+        {
+            Some(([x, y], raster)) => {
+                let extent = Extent::chosen(hints, raster.points, raster.rows())?;
+                let y_step =
+                    Some((raster.mean_step(), y.heading.unit.filter(|_| hints.x_unit.is_none())));
+                (Some(x), raster.lines_of(extent.rows_read()), extent, y_step)
             }
             None => {
                 let x = take_positions(&mut columns, hints, spare);
-                (x, data[0].line..usize::MAX, Line::chosen(hints, data.len(), 1)?)
+                (x, data[0].line..usize::MAX, Extent::chosen(hints, data.len(), 1)?, None)
             }
         };
         let z = chosen_z.map_or_else(|| heights(columns), Ok)?;
@@ -133,7 +138,8 @@ impl Roles {
             header,
             numeric: numeric.len(),
             doubtful_line: preamble.last().filter(is_doubtful).map(|row| row.line),
-            line,
+            extent,
+            y_step,
         })
     }
 }
@@ -177,13 +183,13 @@ fn take(columns: &mut Vec<Column>, wanted: impl Fn(&Column) -> bool) -> Option<C
     Some(columns.remove(columns.iter().position(wanted)?))
 }
 
-/// Takes out x and y if they form a raster, and returns the one that runs along its rows.
+/// Takes out x and y if they form a raster: first the one that runs along its rows.
 fn take_raster(
     columns: &mut Vec<Column>,
     spare: usize,
     sheet: &Sheet,
     first_line: usize,
-) -> Option<(Column, Raster)> {
+) -> Option<([Column; 2], Raster)> {
     // An index or the heights may stand before them.
     let pairs = [(0, 1), (1, 0), (1, 2), (2, 1)].into_iter();
     let (along, across, raster) =
@@ -192,11 +198,11 @@ fn take_raster(
             Some((along, across, Raster::find(sheet, first_line, along, across)?))
         })?;
     let along = take(columns, |column| column.at == along)?;
-    columns.retain(|column| column.at != across);
+    let across = take(columns, |column| column.at == across)?;
     if columns.len() > spare {
         take(columns, Column::counts_rows);
     }
-    Some((along, raster))
+    Some(([along, across], raster))
 }
 
 /// Takes out the index and x, leaving at least `spare` columns for the heights.

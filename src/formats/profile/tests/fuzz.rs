@@ -83,7 +83,12 @@ fn altered_samples_never_panic() {
             spacing_um: rng.random_ratio(1, 4).then_some(SPACING_UM),
             ..Hints::default()
         };
-        if catch_unwind(|| damage::assert_sound_or_refused(&bytes, &hints)).is_err() {
+        let as_map = rng.random_ratio(1, 4);
+        let attempt = || match as_map {
+            true => drop(read_map(&Input::bytes("map", &bytes), &hints)),
+            false => damage::assert_sound_or_refused(&bytes, &hints),
+        };
+        if catch_unwind(attempt).is_err() {
             crashes.push(seed);
         }
         seed += 1;

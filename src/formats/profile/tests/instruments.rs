@@ -201,7 +201,7 @@ fn x3p_s_coordinates_rotation_and_checksums_count() {
     let mut parts = samples::x3p_with_validity();
     parts[0].1 = String::from_utf8_lossy(&parts[0].1).replace("</DataLink>", &wrong).into();
     assert!(
-        parse(&zipped(&parts), &Hints::default()).unwrap().warnings[1]
+        parse(&zipped(&parts), &Hints::default()).unwrap().warnings[0]
             .contains("checksum of `z.bin`")
     );
 }

@@ -93,6 +93,44 @@ fn maps_in_text_and_our_own_give_a_row() {
 }
 
 #[test]
+fn a_whole_map_has_its_heights_spacings_and_lost_points() {
+    let whole = |bytes: &[u8]| read_map(&Input::bytes("map", bytes), &Hints::default()).unwrap();
+    let others = from_other_writers().into_iter().filter(|(name, _)| name.contains("map"));
+    let others = others.map(|(name, bytes)| {
+        (bytes.to_vec(), if name.contains("x3pio") { 10.0 } else { SPACING_UM })
+    });
+    let texts = text_maps()
+        .into_iter()
+        .map(String::into_bytes)
+        .zip([10.0, 10.0, 1.0, SPACING_UM, 10.0, 10.0]);
+    for (index, (bytes, y_spacing_um)) in texts.chain(others).enumerate() {
+        let map = whole(&bytes).unwrap();
+        assert_eq!(
+            (map.heights_um.dim(), map.x_spacing_um, map.y_spacing_um),
+            ((3, POINTS), SPACING_UM, y_spacing_um),
+            "{index}"
+        );
+        let level = f64::from(map.heights_um[(0, 0)]);
+        assert!(
+            map.heights_um.indexed_iter().all(|((row, at), &z)| (f64::from(z)
+                - level
+                - map_um(row, at))
+            .abs()
+                < 1e-5)
+        );
+    }
+
+    let marked = Array2::from_shape_fn((3, POINTS), |at| {
+        if at == (2, 7) { -9999.0 } else { map_um(at.0, at.1) as f32 }
+    });
+    let map = whole(&x3p_areal(SPACING_UM, 10.0, marked.view())).unwrap();
+    assert!(map.heights_um[(2, 7)].is_nan() && map.warnings[0].contains("point 808"));
+    assert!(samples::all().iter().all(|(_, bytes)| whole(bytes).is_none()));
+    let flat = Input::bytes("flat", x3p_areal(1.0, 1.0, Array2::zeros((40, 40)).view()));
+    assert!(read_map(&flat, &Hints::default()).is_err());
+}
+
+#[test]
 fn a_series_of_profiles_has_an_object_for_each() {
     for is_compressed in [false, true] {
         let object = |row| {
