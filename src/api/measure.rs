@@ -254,7 +254,7 @@ impl Measured {
 
     /// A parameter such as `"Ra"` for each of those files; NaN where it is undefined.
     pub fn values(&self, parameter: &str) -> Option<Vec<f64>> {
-        Some(self.document.values(Parameter::named(parameter)?))
+        Some(self.document.values(Parameter::of_any_kind(parameter)?))
     }
 
     /// Why each of the other files was refused.

@@ -157,9 +157,10 @@ pub(super) fn calibrated(
     let (mut tables, mut typed) = (Vec::new(), IndexMap::<&str, Vec<f64>>::new());
     for Measurement(source) in measured {
         match source {
-            Source::Table(input) => {
-                tables.push(CutTable::read(input, &mapping, &keys, Readings::Required)?)
-            }
+            Source::Table(input) => tables.push(
+                CutTable::read(input, &mapping, &keys, Readings::Required)
+                    .map_err(without_flags)?,
+            ),
             Source::Parts { output, values_um } => {
                 typed.entry(output).or_default().extend(values_um)
             }
@@ -176,6 +177,16 @@ pub(super) fn calibrated(
         warnings.extend(remarks);
     }
     Ok((calibration, warnings))
+}
+
+/// The reader's hints name flags that only `calibrate` and `predict` take.
+fn without_flags(mut error: Error) -> Error {
+    if let Error::File { problem, .. } = &mut error
+        && problem.contains("--")
+    {
+        *problem += "\n  --measured takes no such flags: give them to `calibrate`, and pass its --calibration";
+    }
+    error
 }
 
 /// A row for each part. The first value of every output belongs to the first part.

@@ -1,13 +1,11 @@
 //! The factors that every calibration has, and how much each kind of factor is expected to matter.
 
 use super::model::{Factor, Scale};
-pub(super) use crate::formats::cuts::{DEPTH, FEED, RADIUS, SPEED, SPINDLE};
+pub(super) use crate::formats::cuts::{DEPTH, FEED, MOST_LABELS, RADIUS, SPEED, SPINDLE};
 
 pub(crate) const MATERIAL: &str = "workpiece.material";
 
 pub(super) const MOST_FACTORS: usize = 16;
-/// A column with more labels than this names the parts, and is no factor.
-pub(super) const MOST_LABELS: usize = 24;
 
 /// The factors that a calibration has whenever the config or the table gives them.
 pub(super) const USUAL: [&str; 6] = [FEED, SPEED, SPINDLE, DEPTH, RADIUS, MATERIAL];

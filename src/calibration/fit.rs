@@ -37,13 +37,12 @@ impl Calibration {
         let mut warnings = [table.warnings.clone(), simulation.warnings(table)].concat();
         warnings.extend(undefined_outputs(table, &simulation));
         parts.retain(|part| !part.outputs.is_empty());
-        let Some((headline, _)) = measured_outputs(&parts).into_iter().next() else {
+        if measured_outputs(&parts).is_empty() {
             return Err(refuse(
                 "holds no output that the simulation defines; do its cuts chatter there?"
                     .to_owned(),
             ));
-        };
-        warnings.extend(grouping::overlooked_columns(table, &parts, headline));
+        }
         warnings.extend(overlooked_feed(table));
         warnings.extend(
             measured_outputs(&parts)

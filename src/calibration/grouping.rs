@@ -1,23 +1,17 @@
 //! From the rows of a table to parts with factors.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap};
-
-use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+use std::collections::HashMap;
 
 use super::OUTPUTS;
 use super::cuts::{Measured, Part};
-use super::factors::{self, DEPTH, FEED, MATERIAL, MOST_LABELS, RADIUS, SPEED, SPINDLE};
+use super::factors::{self, DEPTH, FEED, MATERIAL, RADIUS, SPEED, SPINDLE};
 use super::model::{Factor, Scale, Span};
 use super::simulation::Simulation;
 use crate::error::Result;
 use crate::formats::cuts::Level;
 use crate::formats::cuts::{CutTable, Role};
 use crate::formats::excerpt;
-use crate::numeric::mean;
-
-/// An unused column is pointed out if chance would tie it this rarely to the readings.
-const SIGNIFICANCE: f64 = 1e-3;
 
 /// A factor, with its level in each entry of the table.
 type Varied = (Factor, Vec<Level>);
@@ -141,47 +135,4 @@ pub(super) fn lookalike_labels(factors: &[Factor], parts: &[Part]) -> Vec<String
         }
     }
     warnings
-}
-
-/// Warns of unused columns that explain why the readings of a part differ, by an analysis of variance.
-///
-/// Such rows are different cuts, and averaging them hides the difference.
-pub(super) fn overlooked_columns(table: &CutTable, parts: &[Part], output: &str) -> Vec<String> {
-    let by_line: HashMap<usize, _> =
-        table.entries.iter().map(|entry| (entry.line, entry)).collect();
-    let mut deviations = Vec::new();
-    let is_read = |line: &usize| !table.readings(by_line[line], output).is_empty();
-    let repeated: Vec<&Part> =
-        parts.iter().filter(|part| part.rows.len() > 1 && part.rows.iter().all(is_read)).collect();
-    for part in &repeated {
-        let log = |line: &usize| mean(table.readings(by_line[line], output)).ln();
-        let middle = mean(part.rows.iter().map(log));
-        deviations.extend(part.rows.iter().map(|line| (by_line[line], log(line) - middle)));
-    }
-    let total: f64 = deviations.iter().map(|(_, deviation)| deviation * deviation).sum();
-    let matters = |&column: &usize| {
-        let mut groups: BTreeMap<Option<String>, (f64, f64)> = BTreeMap::new();
-        for (entry, deviation) in &deviations {
-            let (sum, count) =
-                groups.entry(entry.values[column].as_ref().map(Level::to_string)).or_default();
-            (*sum, *count) = (*sum + deviation, *count + 1.0);
-        }
-        let explained: f64 = groups.values().map(|(sum, count)| sum * sum / count).sum();
-        let between = groups.len() as f64 - 1.0;
-        let within = (deviations.len() - repeated.len()) as f64 - between;
-        let ratio = (explained / between) / ((total - explained).max(1e-12) / within);
-        groups.len() <= MOST_LABELS
-            && FisherSnedecor::new(between, within).is_ok_and(|law| law.sf(ratio) < SIGNIFICANCE)
-    };
-    let headers: Vec<String> = table
-        .having(|role| *role == Role::Unused)
-        .iter()
-        .filter(|column| matters(column))
-        .map(|&column| excerpt(&table.columns[column].header))
-        .collect();
-    let warning = format!(
-        "rows at equal conditions count as readings of one part, yet their {output} differs with {}; name what matters with --factor",
-        crate::words::listed(&headers, "and")
-    );
-    if headers.is_empty() { Vec::new() } else { vec![warning] }
 }

@@ -27,10 +27,10 @@ pub(super) struct Args {
 /// A table of cuts, and what its columns hold.
 #[derive(Debug, clap::Args)]
 pub(super) struct TableFlags {
-    /// A table of cuts, as CSV or xlsx; its columns override the config row by row
+    /// A table of cuts, as CSV or Excel; its columns override the config row by row
     pub table: PathBuf,
 
-    /// Say what a column holds, as in feed_mm=Vorschub, Ra_um=#7, cut=Run or ignore=Rz; may be repeated
+    /// Say what a column holds, as in feed_mm=Vorschub, Ra_um=#7, part=Tag or ignore=Rz; may be repeated
     #[arg(long, value_name = "NAME=HEADER", value_parser = name_and_header)]
     pub column: Vec<(String, String)>,
 }

@@ -77,7 +77,7 @@ fn a_further_factor_is_asked_for_and_then_learnt() {
         format!("{feed_mm},New,{ra_um}\n{feed_mm},Worn,{worn_um}\n")
     });
     let (shop, table) = (Shop::new(RIGID), format!("f,Edge,Ra\n{}", rows.collect::<String>()));
-    assert_says(&shop.calibrate(&table, &[])["warnings"], "Ra differs with `Edge`");
+    assert_says(shop.refusal("calibrate", &table, &[]), "the unused column `Edge`");
     assert_eq!(shop.calibrate(&table, &["--factor", "edge"])["cuts"], 18);
 
     let given = shop.predict("f,EDGE\n0.2,new\n0.2,worn\n0.2,chipped\n", &CALIBRATED);

@@ -2,10 +2,13 @@
 
 use super::*;
 
-fn calibrate(file: &str, flags: &[&str]) -> Value {
+fn cuts(file: &str) -> std::path::PathBuf {
     let data = std::env::var_os("PROFILOGRAM_TEST_DATA").expect("PROFILOGRAM_TEST_DATA is not set");
-    let table = fs::canonicalize(Path::new(&data).join("cuts").join(file)).unwrap();
-    Shop::new(RIGID).json("calibrate", &table, flags)
+    fs::canonicalize(Path::new(&data).join("cuts").join(file)).unwrap()
+}
+
+fn calibrate(file: &str, flags: &[&str]) -> Value {
+    Shop::new(RIGID).json("calibrate", &cuts(file), flags)
 }
 
 /// The band may miss by three binomial standard errors, and the fit must beat both usual methods.
@@ -26,7 +29,14 @@ fn assert_fits(summary: &Value, rows: usize, cuts: usize) {
 #[test]
 #[ignore = "needs PROFILOGRAM_TEST_DATA"]
 fn three_materials() {
-    assert_says(&calibrate("hannover.csv", &[])["warnings"], "`Material`");
+    assert_says(
+        Shop::new(RIGID).refusal(
+            "calibrate",
+            &std::fs::read_to_string(cuts("hannover.csv")).unwrap(),
+            &[],
+        ),
+        "`Material`",
+    );
     assert_fits(&calibrate("hannover.csv", &["--factor", "Material"]), 453, 99 + 99 + 97);
 }
 

@@ -43,3 +43,24 @@ fn asking_for_them_changes_no_other_output_and_other_processes_refuse() {
     Desk::with(include_str!("../../configs/envelope.toml"))
         .refuses(&format!("run cut.toml {ASKED}"), &["only in turning and boring"]);
 }
+
+/// The exported map is read back by other code than made it.
+#[test]
+fn measure_gives_an_exported_map_the_heights_of_its_trial() {
+    let desk = Desk::with(SHAFT);
+    let case = desk.case(&format!("--trials 1 {ASKED} --export areal --out a"));
+    let result = desk.json("measure a/surface.x3p --cutoff-mm 0.8 --limit Sa=1");
+    for name in ["Sa", "Sq", "Sz"] {
+        assert_close(number(&result["profiles"][0]["parameters"][name]), mean(&case, name), 1e-4);
+    }
+    assert_eq!(result["limits"]["Sa"]["status"], "met");
+    assert_eq!(
+        desk.json("measure a/surface.x3p --limit Sa=1")["limits"]["Sa"]["status"],
+        "undecided"
+    );
+    assert!(
+        desk.exits(0, "measure a/surface.x3p a/profile.csv a/surface.x3p").0.contains("Sa, µm")
+    );
+    desk.refuses("measure a/surface.x3p --limit Ra=1", &["areal map", "--row"]);
+    desk.refuses("measure a/profile.csv --limit Sa=1", &["needs a whole areal map"]);
+}

@@ -9,7 +9,9 @@ fn a_row_of_our_own_height_map_has_the_nose_s_marks() {
     bench.write("case.toml", "[cut]\nfeed_mm = 0.2\n[tool]\nnose_radius_mm = 0.8\n");
     let run = bench.run("run case.toml --trials 1 --out run --export areal --no-report");
     assert!(run.status.success(), "{}", stderr(&run));
-    assert!(stderr(&bench.run("measure run/surface.x3p")).contains("--row, from 1 to"));
+    assert!(
+        stderr(&bench.run("measure run/surface.x3p --limit Ra=1")).contains("--row, from 1 to")
+    );
     let profile = bench.profile("run/surface.x3p --row 1 --cutoff-mm 0.8 --short-cutoff-um 0");
     assert_parameters(&profile, &[("Rz", 6.25), ("RSm", 200.0)], percent(2.0));
     assert!(mentions(&profile["notes"], "row 1 of"));

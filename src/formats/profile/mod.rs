@@ -99,7 +99,6 @@ pub(crate) struct Trace {
 
 /// An areal map, row by row. Its heights are about their mean, and an invalid one is NaN.
 #[derive(Debug, Clone)]
-#[allow(dead_code)]
 pub(crate) struct Map {
     pub heights_um: Array2<f32>,
     /// Along a row.
@@ -159,7 +158,6 @@ pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
 }
 
 /// Reads the whole of an areal map. A file that holds one profile gives `None`.
-#[allow(dead_code)]
 pub(crate) fn read_map(input: &Input, hints: &Hints) -> Result<Option<Map>> {
     if input.profile().is_some() {
         return Ok(None);

@@ -205,8 +205,11 @@ fn ansi(shape: Shape, numbers: &str) -> Option<Reading<'_>> {
             .filter(|(corner, _)| (2.0 * corner).fract() == 0.0 && *corner <= 8.0)
             .map(|(corner, suffix)| (4.0 * corner / 10.0, suffix))?,
     };
+    // RCMX 32 09 00 is a metric code, and 321/2 has a corner of one half.
+    let goes_on =
+        suffix.starts_with("/2") || shape == Shape::ROUND && !may_end_before(suffix.trim_start());
     let is_made = eighths > 1.0 && sixteenths >= 1.0 && sixteenths <= 1.5 * eighths;
-    (is_made && may_end_before(suffix)).then_some(Reading {
+    (is_made && may_end_before(suffix) && !goes_on).then_some(Reading {
         standard: "ANSI B212.4",
         radius_mm: (radius_mm > 0.0).then_some(radius_mm),
         // ISO calls a triangle's 21.997 mm 22, and drops all other fractions.
@@ -337,6 +340,8 @@ mod tests {
             "TNMG2204",
             "CCMT 325",
             "RNMG120400",
+            "RCMX 32 09 00",
+            "TPG 321/2",
             "",
         ] {
             assert!(Insert::read(code).is_err(), "{code}");

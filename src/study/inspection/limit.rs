@@ -36,7 +36,7 @@ impl Limit {
         let metric = metric.unwrap_or(typed);
         let (stem, unit) = metric.split_at(metric.find('_').unwrap_or(metric.len()));
         let limit = Self::named(stem).ok_or_else(|| {
-            let names = listed(Parameter::NAMES, "and");
+            let names = listed(&Parameter::NAMES[..Parameter::Roundness as usize], "and");
             format!("there is no parameter {}\n  the parameters are {names}; a length is in µm, or in µin as in Ra_uin=63", excerpt(name))
         })?;
         let (parameter, column) = (limit.parameter, Output::from(limit.parameter).column());
@@ -57,7 +57,9 @@ impl Limit {
 
     /// A limit without its value, from a name in lower case.
     fn named(stem: &str) -> Option<Self> {
-        let plain = |name| Parameter::named(name).map(|parameter| Self::on(parameter, f64::NAN));
+        let measurable =
+            |name| Parameter::of_any_kind(name).filter(|&found| found != Parameter::Roundness);
+        let plain = |name| measurable(name).map(|parameter| Self::on(parameter, f64::NAN));
         match stem.strip_suffix("max").map(str::trim_end) {
             // Drawings write both for the largest section's height.
             Some("r" | "rz" | "rz1") => plain("Rmax"),

@@ -5,6 +5,7 @@ mod conditions;
 mod cutoff;
 mod figures;
 mod limit;
+mod map;
 mod marks;
 mod specimen;
 mod spectrum;
@@ -27,7 +28,7 @@ use crate::batch::Progress;
 use crate::error::{Error, Result};
 use crate::formats::Input;
 use crate::formats::profile::Hints;
-use crate::metrology::Parameter;
+use crate::metrology::{Parameter, Standard};
 use crate::stats::bounds::{Assurance, Sides};
 use crate::stats::sample::{Statistics, irwin_outliers};
 use crate::study::document::Preamble;
@@ -121,9 +122,25 @@ impl Inspection {
     /// The parameters that are screened and plotted: Ra, Rz and those with a limit.
     pub(crate) fn watched(&self) -> Vec<Parameter> {
         let is_watched = |p: &Parameter| {
-            matches!(p, Parameter::Ra | Parameter::Rz) || self.limits.contains_key(p.name())
+            matches!(p, Parameter::Ra | Parameter::Rz | Parameter::Sa)
+                || self.limits.contains_key(p.name())
         };
-        Parameter::ALL.iter().copied().filter(is_watched).collect()
+        self.kinds().into_iter().filter(is_watched).collect()
+    }
+
+    /// The parameters that any of its files has. Those of a profile, if it has no file.
+    pub(crate) fn kinds(&self) -> Vec<Parameter> {
+        let kinds = || {
+            self.profiles
+                .iter()
+                .map(Specimen::kinds)
+                .chain(self.profiles.is_empty().then_some(Parameter::ALL))
+        };
+        Parameter::EVERY
+            .iter()
+            .copied()
+            .filter(|parameter| kinds().any(|kinds| kinds.contains(parameter)))
+            .collect()
     }
 
     /// The conditions that all the profiles were evaluated under, if they share them.
@@ -140,7 +157,10 @@ impl Inspection {
 
     /// A refused file may be of a part that is over the limit.
     fn judge(&mut self, request: &Request) {
-        let standards = self.profiles.iter().map(|specimen| specimen.settings.standard);
+        // The 16 % rule is ISO 4288's, and is for profiles.
+        let standards = self.profiles.iter().map(|specimen| {
+            specimen.rows.map_or(specimen.settings.standard, |_| Standard::Iso21920)
+        });
         let rule = request.rule.unwrap_or(Rule::usual_under(standards));
         for &limit in &request.limits {
             let evidence = self.profiles.iter().map(|specimen| specimen.evidence(limit.parameter));
@@ -182,7 +202,7 @@ impl Inspection {
         let describe = |&p: &Parameter| {
             (p.name(), Statistics::of(self.values(p), p.unit(), Some(assurance)).within(p.range()))
         };
-        self.series = Parameter::ALL.iter().map(describe).collect();
+        self.series = self.kinds().iter().map(describe).collect();
 
         for parameter in self.watched() {
             for index in irwin_outliers(&self.values(parameter), assurance.confidence) {

@@ -22,6 +22,9 @@ pub(crate) struct Specimen {
     pub file: String,
     pub file_format: &'static str,
     pub points: usize,
+    /// Of an areal map, whose `points` are those of one row.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<usize>,
     pub spacing_um: f64,
     pub standard: &'static str,
     pub filter: &'static str,
@@ -30,10 +33,10 @@ pub(crate) struct Specimen {
     pub sections: usize,
     pub evaluation_length_mm: f64,
     /// `None` for half of Rt.
-    rmr_depth_um: Option<f64>,
-    tp_depth_percent: f64,
+    pub(super) rmr_depth_um: Option<f64>,
+    pub(super) tp_depth_percent: f64,
     /// NaN, which JSON writes as null, where one is undefined.
-    parameters: IndexMap<&'static str, f64>,
+    pub(super) parameters: IndexMap<&'static str, f64>,
     /// The parameters by which Irwin's test sets this profile apart.
     pub outlier_in: Vec<&'static str>,
     /// The limited parameters whose value, if it is within the limit, does not show that it is met.
@@ -55,7 +58,20 @@ impl Specimen {
     pub(super) fn examine(input: &Input, number: usize, request: &Request) -> Result<Self> {
         let (path, limits) = (input.name(), &request.limits[..]);
         let refuse = |problem| Error::file(path, None, problem);
-        let mut trace = profile::read(input, &request.hints)?;
+        let mut trace = match profile::read(input, &request.hints) {
+            Err(error) if request.hints.row.is_none() && request.reference.is_none() => {
+                let map = profile::read_map(input, &request.hints)?.ok_or(error)?;
+                return Self::of_map(map, input, number, request);
+            }
+            trace => trace?,
+        };
+        if let Some(limit) = limits.iter().find(|limit| Parameter::AREAL.contains(&limit.parameter))
+        {
+            return Err(refuse(format!(
+                "gives a profile, and {} needs a whole areal map",
+                limit.parameter.name()
+            )));
+        }
         let simulated =
             request.reference.map(|config| config.evaluation.clone()).unwrap_or_default();
         let (settings, reads_low) =
@@ -101,6 +117,7 @@ impl Specimen {
             file: path.display().to_string(),
             file_format: format,
             points: profile.heights_um.len(),
+            rows: None,
             spacing_um: profile.spacing_um,
             standard: settings.standard.name(),
             filter: match (settings.prefiltered, settings.is_filtering()) {
@@ -131,7 +148,12 @@ impl Specimen {
 
     /// NaN where the parameter is undefined.
     pub(crate) fn value(&self, parameter: Parameter) -> f64 {
-        self.parameters[parameter as usize]
+        self.parameters.get(parameter.name()).copied().unwrap_or(f64::NAN)
+    }
+
+    /// The parameters that it has: those of a profile, or of a map.
+    pub(crate) fn kinds(&self) -> &'static [Parameter] {
+        if self.rows.is_some() { &Parameter::AREAL } else { Parameter::ALL }
     }
 
     pub(super) fn evidence(&self, parameter: Parameter) -> Evidence {
@@ -146,6 +168,11 @@ impl Specimen {
 
     /// The standard, filter, lengths and spacing in one line.
     pub(crate) fn conditions(&self) -> String {
-        format!("{}, spacing {} µm", self.settings.describe(), with_digits(self.spacing_um, 3))
+        let settings = match self.rows {
+            Some(_) if self.settings.prefiltered => "ISO 25178-2, already filtered".to_owned(),
+            Some(_) => format!("ISO 25178-2, levelled, areal Gaussian at {} mm", self.cutoff_mm),
+            None => self.settings.describe(),
+        };
+        format!("{settings}, spacing {} µm", with_digits(self.spacing_um, 3))
     }
 }

@@ -62,7 +62,10 @@ pub(crate) fn page(inspection: &Inspection) -> Page {
     if let Some(last) = page.sections.last_mut().filter(|_| profiles.len() > MOST_PLOTTED) {
         last.paragraphs.push(format!("Only the first {MOST_PLOTTED} files are plotted. profiles.csv has the parameters of all."));
     }
-    page.sections.push(Section::new("Parameters").table(tables::meanings(&profiles[0].settings)));
+    page.sections.push(
+        Section::new("Parameters")
+            .table(tables::meanings(&profiles[0].settings, &inspection.kinds())),
+    );
     page
 }
 
@@ -77,21 +80,26 @@ fn tone(inspection: &Inspection) -> Tone {
 }
 
 fn headline(inspection: &Inspection) -> String {
-    let Some(ra) = inspection.series.get(Parameter::Ra.name()) else {
-        let [ra, rz] = [Parameter::Ra, Parameter::Rz].map(|p| inspection.profiles[0].value(p));
+    let (shown, noun) = match inspection.kinds()[0] {
+        Parameter::Sa => ([Parameter::Sa, Parameter::Sz], "maps"),
+        _ => ([Parameter::Ra, Parameter::Rz], "profiles"),
+    };
+    let [name, second] = shown.map(Parameter::name);
+    let Some(ra) = inspection.series.get(name) else {
+        let [ra, rz] = shown.map(|p| inspection.profiles[0].value(p));
         let rz = if rz.is_nan() { "undefined".to_owned() } else { format!("{} µm", figure(rz)) };
-        return format!("Ra is {} µm, and Rz {rz}.", figure(ra));
+        return format!("{name} is {} µm, and {second} {rz}.", figure(ra));
     };
     let (count, mean) = (ra.count, figure(ra.mean));
     match ra.min.zip(ra.max).map(<[f64; 2]>::from).filter(has_width) {
         Some(range) => {
             format!(
-                "Over {count} profiles Ra averages {mean} µm, and runs from {} µm.",
+                "Over {count} {noun} {name} averages {mean} µm, and runs from {} µm.",
                 interval(range)
             )
         }
         None => format!(
-            "All {count} profiles have Ra {mean} µm, so they show no scatter between parts."
+            "All {count} {noun} have {name} {mean} µm, so they show no scatter between parts."
         ),
     }
 }
@@ -104,7 +112,7 @@ fn series_section(inspection: &Inspection) -> Section {
             "At {confidence} confidence: Student's intervals hold the true mean, and the next part if the scatter is normal. \
              Wilks's band holds {coverage} of all parts, whatever their scatter. A value over Irwin's bound would not belong to the series."
         ))
-        .table(tables::bounds(inspection, Parameter::ALL))
+        .table(tables::bounds(inspection, &inspection.kinds()))
         .figures(inspection.watched().into_iter().map(|parameter| inspection.series_figure(parameter)))
 }
 

@@ -21,9 +21,9 @@ fn band(ends: Option<[f64; 2]>) -> String {
 pub(super) fn compact_parameters(specimen: &Specimen, units: Units) -> Table {
     // A page is turned into inches by the unit of each row, so a row then holds one parameter.
     let columns = if units == Units::Metric { 3 } else { 1 };
-    let rows = Parameter::ALL.len().div_ceil(columns);
+    let rows = specimen.kinds().len().div_ceil(columns);
     let row = |first: usize| {
-        let parameters = Parameter::ALL[first..].iter().step_by(rows);
+        let parameters = specimen.kinds()[first..].iter().step_by(rows);
         parameters
             .flat_map(|&parameter| [label(parameter), figure(specimen.value(parameter))])
             .collect()
@@ -31,7 +31,7 @@ pub(super) fn compact_parameters(specimen: &Specimen, units: Units) -> Table {
     Table::new(["Parameter", "Value"].repeat(columns), (0..rows).map(row))
 }
 
-pub(super) fn meanings(settings: &Settings) -> Table {
+pub(super) fn meanings(settings: &Settings, parameters: &[Parameter]) -> Table {
     let meaning = |parameter: Parameter| match parameter {
         Parameter::Rz if settings.standard == Standard::Gost2789 => "ten-point height".to_owned(),
         Parameter::Rmax if settings.standard == Standard::Gost2789Amended => {
@@ -45,16 +45,16 @@ pub(super) fn meanings(settings: &Settings) -> Table {
         Parameter::Tp => format!("GOST bearing ratio at {} % of Rmax", settings.tp_depth_percent),
         _ => parameter.meaning().to_owned(),
     };
-    Table::of_pairs(Parameter::ALL.iter().map(|&parameter| (parameter.name(), meaning(parameter))))
+    Table::of_pairs(parameters.iter().map(|&parameter| (parameter.name(), meaning(parameter))))
 }
 
 /// A row for each profile, with the usual parameters and those that have a limit.
 pub(super) fn by_profile(inspection: &Inspection) -> Table {
-    use Parameter::{RSm, Ra, Rmax, Rq, Rz};
+    use Parameter::{RSm, Ra, Rmax, Rq, Rz, Sa, Sq, Sz};
     let is_shown = |p: &Parameter| {
-        [Ra, Rq, Rz, Rmax, RSm].contains(p) || inspection.limits.contains_key(p.name())
+        [Ra, Rq, Rz, Rmax, RSm, Sa, Sq, Sz].contains(p) || inspection.limits.contains_key(p.name())
     };
-    let shown: Vec<Parameter> = Parameter::ALL.iter().copied().filter(is_shown).collect();
+    let shown: Vec<Parameter> = inspection.kinds().into_iter().filter(is_shown).collect();
     let row = |specimen: &Specimen| {
         let values = shown.iter().map(|&parameter| figure(specimen.value(parameter)));
         [specimen.number.to_string(), specimen.file.clone()]
@@ -122,10 +122,11 @@ pub(crate) fn profiles_csv(inspection: &Inspection) -> String {
         "short_cutoff_um",
         "sections",
     ];
+    let kinds = inspection.kinds();
     let header = conditions
         .map(String::from)
         .into_iter()
-        .chain(Parameter::ALL.iter().map(|&p| Output::from(p).column()));
+        .chain(kinds.iter().map(|&p| Output::from(p).column()));
     let row = |specimen: &Specimen| {
         let conditions = [
             specimen.file.clone(),
@@ -137,10 +138,7 @@ pub(crate) fn profiles_csv(inspection: &Inspection) -> String {
             number(specimen.short_cutoff_um),
             specimen.sections.to_string(),
         ];
-        conditions
-            .into_iter()
-            .chain(Parameter::ALL.iter().map(|&p| number(specimen.value(p))))
-            .collect()
+        conditions.into_iter().chain(kinds.iter().map(|&p| number(specimen.value(p)))).collect()
     };
     csv(std::iter::once(header.collect()).chain(inspection.profiles.iter().map(row)))
 }
