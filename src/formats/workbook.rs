@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io::Cursor;
 use std::iter::repeat_n;
 
-use calamine::{Data, DataRef, Reader, Sheet, SheetType, SheetVisible, Xls, Xlsx};
+use calamine::{Data, DataRef, Reader, Sheet, SheetType, SheetVisible, Xls, XlsError, Xlsx};
 
 use super::Fault;
 use super::archive::too_large;
@@ -36,7 +36,10 @@ pub(super) fn xls_sheets(bytes: &[u8], limit_bytes: u64) -> Result<Sheets, Fault
             "is a truncated, damaged or encrypted Excel workbook ({error}); save it as xlsx or CSV"
         ))
     };
-    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
+    // On some damaged records calamine panics, where overflow is checked.
+    let opened = std::panic::catch_unwind(|| Xls::new(Cursor::new(bytes)));
+    let mut workbook =
+        opened.unwrap_or(Err(XlsError::Unrecognized { typ: "record", val: 0 })).map_err(damaged)?;
     transcribe(workbook.sheets_metadata().to_vec(), limit_bytes, |name, transcript| {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();

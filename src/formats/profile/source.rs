@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::{Hints, LIMIT_BYTES, MOST_POINTS, too_many_points};
-use crate::formats::delimited::{lines, sample};
+use crate::formats::delimited::{Separator, lines, sample};
 use crate::formats::grid::{self, Row, Sheet};
 use crate::formats::{Fault, Input};
 
@@ -26,7 +26,10 @@ impl<'a> Source<'a> {
     pub(super) fn sheets(&self) -> Result<&[Sheet<'a>], Fault> {
         let decode = || {
             let sheets = grid::sheets(self.bytes, LIMIT_BYTES)?;
-            sheets.iter().try_for_each(|sheet| limit_lines(sheet.text().as_bytes()))?;
+            for sheet in &sheets {
+                limit_lines(sheet.text().as_bytes())?;
+                limit_cells(sheet)?;
+            }
             Ok(sheets)
         };
         self.sheets.get_or_init(decode).as_deref().map_err(Fault::clone)
@@ -62,4 +65,14 @@ pub(super) fn limit_lines(text: &[u8]) -> Result<(), Fault> {
     let count = |end| memchr::memchr_iter(end, text).count();
     let lines = Some(count(b'\n')).filter(|&lines| lines > 0).unwrap_or_else(|| count(b'\r'));
     if lines > MOST_POINTS { Err(too_many_points()) } else { Ok(()) }
+}
+
+/// The same for the cells of a line. Blanks may only pad the cells, so they tell nothing.
+fn limit_cells(sheet: &Sheet) -> Result<(), Fault> {
+    let Separator::Byte(separator) = sheet.separator else { return Ok(()) };
+    let is_too_long =
+        |line: &str| memchr::memchr_iter(separator, line.as_bytes()).count() > MOST_POINTS;
+    let text = sheet.text();
+    let mut lines = text.split(if text.contains('\n') { '\n' } else { '\r' });
+    if text.len() > MOST_POINTS && lines.any(is_too_long) { Err(too_many_points()) } else { Ok(()) }
 }

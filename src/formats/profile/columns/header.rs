@@ -45,6 +45,7 @@ pub(super) struct Stated {
 enum Key {
     Spacing,
     Scale,
+    Resolution,
     Length,
     Count,
 }
@@ -54,6 +55,7 @@ pub(super) struct Header {
     pub x_unit: Option<Unit>,
     pub z_unit: Option<Unit>,
     pub z_scale: Option<Stated>,
+    pub z_resolution: Option<Stated>,
     pub spacing: Option<Stated>,
     pub length: Option<Stated>,
     pub count: Option<Stated>,
@@ -109,10 +111,10 @@ impl Header {
             }
             Some(first).filter(|_| !differs)
         };
-        let [spacing, z_scale, length, count] =
-            [Key::Spacing, Key::Scale, Key::Length, Key::Count].map(&mut agreed);
+        let [spacing, z_scale, z_resolution, length, count] =
+            [Key::Spacing, Key::Scale, Key::Resolution, Key::Length, Key::Count].map(&mut agreed);
         let [x_unit, z_unit] = units_in_prose(&remarks);
-        (Self { x_unit, z_unit, z_scale, spacing, length, count, ..header }, remarks)
+        (Self { x_unit, z_unit, z_scale, z_resolution, spacing, length, count, ..header }, remarks)
     }
 
     /// A line that holds nothing but the count of the points needs no label.
@@ -271,6 +273,8 @@ fn statement(label: &str, line: usize, value: f64, unit: Option<Unit>) -> Option
         Key::Spacing
     } else if (has(SCALE) || is_multiple) && only(&[SCALE, UP, "unit units"]) {
         Key::Scale
+    } else if has(UP) && has(RESOLUTION) && only(&[UP, RESOLUTION]) && unit.is_some() {
+        Key::Resolution
     } else if has(LENGTH) && only(&[LENGTH, ALONG]) && unit.is_some() {
         Key::Length
     } else if has(COUNT) && only(&[COUNT]) && unit.is_none() && value >= 100.0 {

@@ -177,9 +177,17 @@ impl Table {
     /// The header's factor on the heights. Its unit, if it has one, becomes theirs.
     fn z_scale(&mut self, hints: &Hints) -> Result<f64, Fault> {
         const LEAST_MAGNIFICATION: f64 = 20.0;
-        let Some(scale) = self.header.z_scale else { return Ok(1.0) };
+        let heights = self.points.heights();
+        let are_multiples = |of: f64| heights.iter().all(|z| z.is_nan() || z % of == 0.0);
+        let are_counts = are_multiples(1.0);
+        // Whole numbers in steps of one, with no unit, count the gauge's resolution.
+        let has_unit = self.header.z_unit.or(hints.z_unit).is_some();
+        let resolution = self
+            .header
+            .z_resolution
+            .filter(|_| are_counts && !has_unit && !are_multiples(2.0) && !are_multiples(5.0));
+        let Some(scale) = self.header.z_scale.or(resolution) else { return Ok(1.0) };
         let (factor, line) = (plain(scale.value), scale.line);
-        let are_counts = self.points.heights().iter().all(|z| z.is_nan() || z.fract() == 0.0);
         let is_sure = are_counts || scale.value == 1.0;
         let may_be_a_plot_s = match (scale.unit, self.header.z_unit) {
             (Some(own), Some(stated)) => own != stated || !is_sure,

@@ -154,7 +154,12 @@ fn usual_numeric_columns(rows: &[Row]) -> Vec<usize> {
         *counts.entry(numeric).or_insert(0) += 1;
     }
     counts.remove(&Vec::new());
-    let usual = counts.into_iter().max_by_key(|(numeric, count)| (*count, numeric.len()));
+    let most = counts.values().copied().max().unwrap_or_default();
+    // Beside an x, heights that are often unreadable are still the heights, and their fault is named.
+    let common = counts.into_iter().filter(|(_, count)| 4 * count >= most);
+    let usual = common.max_by_key(|(numeric, count)| {
+        (numeric.len() > 1 && *count > MOST_COLUMNS, *count, numeric.len())
+    });
     usual.map(|(numeric, _)| numeric).unwrap_or_default()
 }
 

@@ -56,6 +56,15 @@ fn damaged_files() {
     }
 }
 
+/// The fuzzer found it: a record of several numbers whose first column lies after its last.
+#[test]
+fn an_xls_record_with_its_columns_out_of_order() {
+    let mut bytes = maps::from_other_writers().last().unwrap().1.to_vec();
+    let record = memchr::memmem::find(&bytes, b"\xBD\0\x12\0").unwrap();
+    bytes[record + 6] = 9;
+    assert!(parse(&bytes, &Hints::default()).is_err_and(|fault| fault.problem.contains("damaged")));
+}
+
 #[test]
 fn damaged_parts_of_a_sound_zip() {
     for parts in samples::zips() {

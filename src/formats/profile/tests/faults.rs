@@ -68,6 +68,9 @@ fn faults_in_columns_name_their_line() {
     );
     assert_refused(with_rows(50..51, |_| "pause\n".into()), Some(51), "`pause` is not a number");
     assert_refused(with_rows(399..400, |x| format!("{x},")), Some(400), "truncated");
+    let bracketed =
+        lines(|_, x, z| if z < 0.1 { format!("{x},({})\n", -z) } else { format!("{x},{z}\n") });
+    assert_refused(bracketed, Some(25), "`(-0.0432)` is not a number");
     assert_refused(clean().repeat(2), Some(401), "turns back");
     let whole_um = lines(|i, _, z| format!("{},{z}\n", i - usize::from(i >= 200)));
     assert_refused(format!("x um,z um\n{whole_um}"), Some(202), "two heights");

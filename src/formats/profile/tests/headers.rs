@@ -61,6 +61,7 @@ fn a_stated_spacing_tells_the_unit_of_x_and_yields_to_x() {
 fn a_stated_scale_is_used() {
     for header in [
         "Z scale: 0.1 nm",
+        "Z resolution: 0.1 nm",
         "Zscale = 1e-10 m/count",
         "Z unit: 0.0001 um",
         "Scale factor,0.1\nz (nm)",
