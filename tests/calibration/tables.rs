@@ -82,7 +82,7 @@ fn every_hint_works_when_followed() {
     for (table, offered) in [
         ("f,feed,Ra\n0.1,0.1,0.7\n0.2,0.2,2\n", 2),
         ("f,f,f,Ra\n0.1,0.1,0.1,0.7\n", 2),
-        ("feed_mm,feed_ipr,Ra\n0.254,0.01,3\n", 2),
+        ("feed_mm,feed_ipr,Ra_um\n0.254,0.01,3\n", 2),
         ("f,Ra links (µm),Ra rechts (µm)\n0.2,1.9,2.1\n", 3),
         ("cut,Cut ID,f,Ra\n1,a,0.2,2\n", 2),
         ("F,rpm,Ra\n100,500,2\n", 2),
@@ -94,8 +94,8 @@ fn every_hint_works_when_followed() {
         ("f,Ra,Tool\n0.2,1.9,\n0.2,2.4,B\n", 1),
         ("Posuv,Hloubka (mm),Ra\n0.1,1,0.7\n0.2,2,2\n0.3,1,4\n", 3),
         ("f,Hloubka (mm),Ra\n0.1,1,0.7\n0.2,2,2\n", 1),
-        ("f,Cutting Speed,Ra\n0.2,764,2\n", 3),
-        ("Feed,Ra\n0.018,0.4\n", 2),
+        ("feed_mm,Cutting Speed,Ra_um\n0.2,764,2\n", 3),
+        ("Feed,Ra_um\n0.018,0.4\n", 2),
     ] {
         let run = |flags: &[&str]| {
             let output = shop.run(
