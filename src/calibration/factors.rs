@@ -2,6 +2,7 @@
 
 use super::model::{Factor, Scale};
 pub(super) use crate::formats::cuts::{DEPTH, FEED, MOST_LABELS, RADIUS, SPEED, SPINDLE};
+use crate::process::PROCESSES;
 
 pub(crate) const MATERIAL: &str = "workpiece.material";
 
@@ -17,8 +18,14 @@ pub(crate) fn of_key(name: &str, scale: Scale) -> Factor {
         (SPEED | SPINDLE, Scale::Logarithmic) => (-0.09, 0.4, 0.8),
         (DEPTH, Scale::Logarithmic) => (0.088, 0.2, 0.8),
         (RADIUS, Scale::Logarithmic) => (0.0, 0.8, 0.8),
+        // The simulator allows for a config key already, so less is left for a trend, as with the feed.
+        (_, Scale::Linear) if is_key(name) => (0.0, 0.3, 1.0),
         // A column that someone took the trouble to record is likely to matter.
         _ => (0.0, 1.0, 1.0),
     };
     Factor { name: name.to_owned(), scale, exponent, slope, length }
+}
+
+pub(super) fn is_key(name: &str) -> bool {
+    PROCESSES.iter().flat_map(|process| process.keys()).any(|key| key.name == name)
 }

@@ -23,6 +23,8 @@ pub(crate) struct Forecast {
     pub measured: Vec<&'static str>,
     /// How many parts were measured at this very cut, on this very set-up.
     pub parts_here: usize,
+    /// Their values of each measured output, in the order of making.
+    pub values_here_um: IndexMap<&'static str, Vec<f64>>,
     /// Why the measurements cannot prove this cut, whatever the bands say. It is among the warnings.
     pub foreign: Option<String>,
     /// They quote none of the case's own values, so the cases of a sweep give equal lines.
@@ -112,16 +114,19 @@ impl Calibration {
             (part.levels.iter().zip(&alternatives[0]))
                 .all(|(then, now)| Span::of([then].into_iter()).contains(now))
         };
+        let here = || self.parts.iter().filter(is_here).filter(|_| is_placed && foreign.is_none());
+        let values_um =
+            |output| here().filter_map(|part| Some(part.outputs.get(output)?.mean_um())).collect();
         Forecast {
+            values_here_um: self
+                .measured_outputs()
+                .map(|output| (output, values_um(output)))
+                .collect(),
             measured: self
                 .measured_outputs()
                 .filter(|output| outputs.contains_key(output))
                 .collect(),
-            parts_here: if is_placed && foreign.is_none() {
-                self.parts.iter().filter(is_here).count()
-            } else {
-                0
-            },
+            parts_here: here().count(),
             outputs,
             foreign,
             warnings,

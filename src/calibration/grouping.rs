@@ -54,7 +54,12 @@ pub(super) fn gather(
             outputs: OUTPUTS.into_iter().filter_map(measured).collect(),
         }
     };
-    let parts = entries.chunk_by(|a, b| (&a.0, &a.1) == (&b.0, &b.1)).map(part).collect();
+    let mut parts: Vec<Part> =
+        entries.chunk_by(|a, b| (&a.0, &a.1) == (&b.0, &b.1)).map(part).collect();
+    // The parts of one cut stay in the order of making, which shows a drift.
+    parts
+        .chunk_by_mut(|a, b| a.levels == b.levels)
+        .for_each(|cut| cut.sort_by_key(|part| part.rows[0]));
     Ok((varied.into_iter().map(|(factor, _)| factor).collect(), parts))
 }
 

@@ -37,7 +37,6 @@ pub(crate) use self::validation::{Check, SUSPECT_COVERAGE, Validation};
 use crate::error::{Error, Result};
 use crate::formats::cuts::Level;
 use crate::formats::excerpt;
-use crate::process::PROCESSES;
 use crate::words::{counted, listed};
 
 /// The outputs that can be calibrated, each with its usual ratio to Ra on a turned surface.
@@ -126,10 +125,7 @@ impl Calibration {
 
     /// The same calibration, for cuts at one level of a further factor such as wear.
     pub(crate) fn fixing(&self, name: &str, value: &str) -> Result<Self> {
-        let is_key = |name: &str| {
-            PROCESSES.iter().flat_map(|process| process.keys()).any(|key| key.name == name)
-        };
-        let further = || self.factors.iter().filter(|factor| !is_key(&factor.name));
+        let further = || self.factors.iter().filter(|factor| !factors::is_key(&factor.name));
         let Some(factor) = further().find(|factor| factor.is_named(name.trim())) else {
             let known = listed(further().map(|factor| excerpt(&factor.name)), "and");
             let known = if known.is_empty() { known } else { format!(", only {known}") };

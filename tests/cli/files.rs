@@ -82,7 +82,7 @@ fn exported_profiles_measure_as_they_were_simulated() {
     for file in 0..3 {
         assert_close(number(&measured["profiles"][file]["parameters"]["Rz"]), simulated, 1e-3);
     }
-    desk.refuses("measure a/surface.x3p", &["720"]);
+    assert_eq!(desk.json("measure a/surface.x3p")["profiles"][0]["rows"], 720);
 }
 
 fn assert_is_xml(text: &str) {

@@ -185,6 +185,19 @@ fn measured_parts_decide() {
     );
 }
 
+/// Each part is 1.5 % rougher than the last, so the next one reads 1.61.
+#[test]
+fn parts_that_drift_up_to_the_limit_prove_nothing() {
+    let desk = Desk::with(DRAWING);
+    let mut readings: Vec<String> =
+        (1..=30).map(|back| format!("{:.3}", 1.61 / 1.015f64.powi(back))).collect();
+    readings.reverse();
+    let case = desk.case(&format!("--measured Ra={}", readings.join(",")));
+    assert_verdict(&case, "unproven", &["too_few_parts"]);
+    assert!(case["verdict"].to_string().contains("rises from part to part"));
+    assert_verdict(&desk.case(&format!("--measured Ra={}", readings[..12].join(","))), "met", &[]);
+}
+
 #[test]
 fn readings_are_the_same_however_they_are_given() {
     let desk = Desk::with(DRAWING);

@@ -66,7 +66,9 @@ pub(crate) fn page(config: &Config, case: &Case, summary: &Summary) -> Page {
 
 fn next_trial(config: &Config, case: &Case, result: &CaseSummary) -> Option<String> {
     let Some(next) = &result.next_trial else {
-        let is_stuck = result.verdict.has(ReasonCode::OverLimit) && feed_slot(config).is_some();
+        let is_stuck = result.verdict.has(ReasonCode::OverLimit)
+            && !result.verdict.has(ReasonCode::Chatter)
+            && feed_slot(config).is_some();
         return is_stuck.then(|| match result.measured.is_empty() {
             true => "`profilogram optimize` finds a feed to try.".to_owned(),
             false => {

@@ -2,7 +2,7 @@
 
 use crate::batch::case::Case;
 use crate::config::{Config, Setting};
-use crate::process::Slot;
+use crate::process::{Fallback, Slot, Value};
 use crate::report::page::READ;
 use crate::words::quantity;
 
@@ -31,13 +31,26 @@ pub(super) fn label(slot: Slot) -> String {
     }
 }
 
-/// The given keys in the order of their declaration, less those that a sweep replaces.
+/// The given keys in the order of their declaration, less defaults and what a sweep replaces.
 fn given(config: &Config) -> impl Iterator<Item = (Slot, &Setting)> {
     let entries = config.keys().flat_map(|key| {
         config.entries.iter().filter(move |entry| std::ptr::eq(entry.slot.key, key))
     });
     let is_swept = |slot: Slot| config.sweep.iter().any(|swept| swept.slot == slot);
-    entries.map(|entry| (entry.slot, &entry.setting)).filter(move |(slot, _)| !is_swept(*slot))
+    entries
+        .map(|entry| (entry.slot, &entry.setting))
+        .filter(move |&(slot, setting)| !is_swept(slot) && !is_default(slot, setting))
+}
+
+/// A stored config spells its defaults out, and must give the page of the config that it came from.
+fn is_default(slot: Slot, setting: &Setting) -> bool {
+    let default = match slot.key.fallback {
+        Fallback::Number(number) => Value::Number(number),
+        Fallback::Count(count) => Value::Count(count),
+        Fallback::Word(word) => Value::Text(word.to_owned()),
+        Fallback::Required | Fallback::Described(_) => return false,
+    };
+    *setting == Setting::Fixed(default)
 }
 
 /// What is cut and how, and the standard and settings that it is evaluated by.

@@ -49,8 +49,7 @@ impl Evidence<'_> {
                 .extend(self.lack_of_proof(pass_probability.filter(|&chance| chance < coverage)));
         }
         let forecast = self.outlook.map(|outlook| &outlook.forecast);
-        let is_measured_here =
-            forecast.is_some_and(|forecast| forecast.parts_here > 0 && forecast.foreign.is_none());
+        let is_measured_here = forecast.is_some_and(|forecast| forecast.parts_here > 0);
         reasons.extend(doubts(self.config, case, self.batch, is_measured_here));
         let status = match (has_failed, reasons.is_empty()) {
             (true, _) => Status::NotMet,
@@ -174,6 +173,13 @@ impl Evidence<'_> {
                 "The measurements cannot prove this cut: {foreign}. {}",
                 self.measure(&["Ra"])
             ));
+        }
+        if let Some(output) = outlook.drifting(case.batch.assurance) {
+            let text = format!(
+                "{output} rises from part to part, as under a wearing edge, so the next may be over \
+                 the limit. `profilogram capability` says when to change the insert."
+            );
+            return Some(Reason::new(ReasonCode::TooFewParts, text));
         }
         short_chance?;
         let (coverage, unmeasured) =

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::batch::case::Case;
 use crate::calibration::{Calibration, Estimate, Forecast, OUTPUTS, Predictive};
+use crate::stats::bounds::Assurance;
+use crate::stats::capability::Trend;
 use crate::stats::normal_cdf;
 use crate::stats::sample::Statistics;
 
@@ -16,6 +18,8 @@ const FOLLOWERS: [(&[&str], &str); 3] = [
     (&["Rp", "Rv", "Rc", "Rk", "Rpk", "Rvk", "Rz_across", "Rz_along"], "Rz"),
     (&["Rt", "Rzx", "Pt", "Sz"], "Rmax"),
 ];
+
+const FEWEST_FOR_DRIFT: usize = 5;
 
 /// What a band for a real machine rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -164,16 +168,32 @@ impl Outlook {
         })
     }
 
+    /// An output that rises from part to part so fast that the next may be over its limit.
+    ///
+    /// The laws take the parts of a cut to be alike, and a wearing edge makes them not so.
+    pub(super) fn drifting(&self, assurance: Assurance) -> Option<&'static str> {
+        let drifts = |risk: &&Risk| {
+            let values = self.forecast.values_here_um.get(risk.judged_by);
+            values.filter(|values| values.len() >= FEWEST_FOR_DRIFT).is_some_and(|values| {
+                let positions: Vec<f64> = (0..values.len()).map(|part| part as f64).collect();
+                let trend = Trend::fit(&positions, values);
+                let next_um = trend.upper_bound(assurance.coverage)(values.len() as f64);
+                trend.slope > 0.0
+                    && trend.is_significant(assurance.confidence)
+                    && next_um > risk.limit_um
+            })
+        };
+        self.risks.iter().find(drifts).map(|risk| risk.judged_by)
+    }
+
     pub(super) fn describe(&self, coverage: f64, pass_probability: Option<f64>) -> RealLathe {
         let basis = |is_measured| if is_measured { Basis::Measured } else { Basis::Published };
         let expected = |(&name, law): (&&'static str, &Predictive)| {
             let (Estimate { median, band }, is_measured) =
                 (law.estimate(coverage), self.is_calibrated(name));
             let limit = self.risks.iter().find(|risk| risk.output == name && is_measured);
-            let ppk = limit.map(|risk| {
-                let sd_um = 0.5 * (law.quantile(normal_cdf(1.0)) - law.quantile(normal_cdf(-1.0)));
-                (risk.limit_um - median) / (3.0 * sd_um)
-            });
+            let ppk = limit
+                .map(|risk| (risk.limit_um - median) / (law.quantile(normal_cdf(3.0)) - median));
             (name.to_owned(), Expected { median, band, basis: basis(is_measured), ppk })
         };
         RealLathe {
