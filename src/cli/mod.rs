@@ -9,6 +9,7 @@ mod init;
 mod judging;
 mod measure;
 mod merge;
+mod modes;
 mod optimize;
 mod predict;
 mod run;
@@ -55,6 +56,8 @@ enum Command {
     Optimize(optimize::Args),
     /// Chart the chatter margin
     Stability(stability::Args),
+    /// Fit the modes of a tap test, and print them for a config
+    Modes(modes::Args),
     /// Fit the model to measured cuts
     Calibrate(calibrate::Args),
     /// Predict each row of a table of cuts, with a band
@@ -101,6 +104,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             Command::Sensitivity(args) => sensitivity::run(args),
             Command::Optimize(args) => optimize::run(args),
             Command::Stability(args) => stability::run(args),
+            Command::Modes(args) => modes::run(args),
             Command::Calibrate(args) => calibrate::run(args),
             Command::Predict(args) => predict::run(args),
             Command::Capability(args) => capability::run(args),

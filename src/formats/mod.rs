@@ -9,6 +9,7 @@ mod input;
 pub(crate) mod listing;
 pub(crate) mod number;
 pub(crate) mod profile;
+pub(crate) mod response;
 pub(crate) mod text;
 mod workbook;
 

@@ -3,6 +3,7 @@
 pub(crate) mod beam;
 pub(crate) mod envelope;
 pub(crate) mod force;
+pub(crate) mod modal_fit;
 pub(crate) mod outline;
 mod periodic;
 pub(crate) mod stability;

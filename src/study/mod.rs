@@ -4,6 +4,7 @@ pub(crate) mod calibrate;
 pub(crate) mod capability;
 pub(crate) mod document;
 pub(crate) mod inspection;
+pub(crate) mod modes;
 pub(crate) mod next_trial;
 pub(crate) mod optimize;
 pub(crate) mod predict;

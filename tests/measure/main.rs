@@ -4,6 +4,7 @@ mod closed_forms;
 mod command;
 mod compare;
 mod instruments;
+mod modes;
 mod readers;
 mod standards;
 

@@ -5,6 +5,7 @@ pub(crate) mod calibration;
 pub(crate) mod capability;
 mod cut;
 pub(crate) mod measure;
+pub(crate) mod modes;
 pub(crate) mod optimize;
 mod real_lathe;
 mod scatter;
