@@ -131,7 +131,8 @@ pub(super) fn words(text: &str) -> Vec<String> {
         '⁻' | '−' => '-',
         _ => "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == c).map_or(c, |pair| pair.1),
     };
-    let text: String = text.to_lowercase().chars().filter(|c| *c != '^').map(plain).collect();
+    let text: String =
+        text.to_lowercase().chars().filter(|c| !"^'’".contains(*c)).map(plain).collect();
     let text = text.replace("10-", "1e-").replace('°', " deg ").replace("micro ", "u");
     let (mut words, mut rest) = (Vec::new(), text.as_str());
     while let Some(start) = rest.find(char::is_alphanumeric) {

@@ -368,7 +368,9 @@ impl<'a> Function<'a> {
         let system = self.system.unwrap_or(System::SI);
         let motion = ["8", "11", "12"].iter().position(|code| *code == above.data_type);
         let is_per_force = ["0", "9", "13"].contains(&below.data_type.as_str());
-        let declared = motion.filter(|_| is_per_force).map(|order| Unit {
+        // About an axis, the same types mean an angle and a moment.
+        let is_along = [self.response, self.reference].iter().all(|at| at.direction.abs() <= 3);
+        let declared = motion.filter(|_| is_per_force && is_along).map(|order| Unit {
             motion: Motion::ALL[order],
             si: system.per_newton / system.per_metre,
         });

@@ -24,7 +24,9 @@ const TRIED_DAMPING: [f64; 4] = [0.004, 0.015, 0.05, 0.2];
 const TRIAL_STEPS: usize = 8;
 const FINAL_STEPS: usize = 60;
 /// The fall in χ² that a mode must bring. White noise gives about 15 at its best place.
-const LEAST_CHI_SQUARED: f64 = 40.0;
+const MODE_CHI_SQUARED: f64 = 40.0;
+/// The mass line has one parameter and no place to choose, so three standard errors will do.
+const MASS_LINE_CHI_SQUARED: f64 = 9.0;
 /// The share of the response that a mode must make up at its own frequency.
 const LEAST_PROMINENCE: f64 = 0.1;
 /// Two modes in one peak must cut the misfit's part of the cost by this factor.
@@ -73,7 +75,7 @@ impl<'a> Fit<'a> {
         let newest = self.model.poles.len();
         trials
             .into_iter()
-            .take_while(|trial| trial.is_clearly_better_than(self))
+            .take_while(|trial| trial.is_better_than(self, MODE_CHI_SQUARED))
             .map(|trial| Self::refining(self.spectrum, trial.model, FINAL_STEPS))
             .find(|grown| !grown.is_ripple(newest))
     }
@@ -86,13 +88,16 @@ impl<'a> Fit<'a> {
             // hardly any misfit.
             let only_splits_a_peak = self.overlaps(index)
                 && fewer.cost_beyond_noise() < TWINS_GAIN * self.cost_beyond_noise();
-            if only_splits_a_peak || self.is_ripple(index) || !self.is_clearly_better_than(&fewer) {
+            if only_splits_a_peak
+                || self.is_ripple(index)
+                || !self.is_better_than(&fewer, MODE_CHI_SQUARED)
+            {
                 self = Self::refining(self.spectrum, fewer.model, FINAL_STEPS);
             }
         }
         let massless = Model { mass_line_um_n_hz2: None, ..self.model.clone() };
         let massless = Self::refining(self.spectrum, massless, FINAL_STEPS);
-        if self.is_clearly_better_than(&massless) { self } else { massless }
+        if self.is_better_than(&massless, MASS_LINE_CHI_SQUARED) { self } else { massless }
     }
 
     /// With `count` resonances: the lowest peaks go, or the likeliest are added, as far as any fit.
@@ -275,7 +280,7 @@ impl<'a> Fit<'a> {
     }
 
     /// Whether the cost is lower by more than chance, and by more than a trimming of the misfit.
-    fn is_clearly_better_than(&self, simpler: &Self) -> bool {
+    fn is_better_than(&self, simpler: &Self, least_chi_squared: f64) -> bool {
         let freedom = 2.0 * self.spectrum.lines.len() as f64 - self.model.parameter_count() as f64;
         let (gain, variance) = (simpler.cost - self.cost, self.cost / freedom);
         let chi_squared = gain / variance.max(ROUNDING * ROUNDING);
@@ -283,8 +288,8 @@ impl<'a> Fit<'a> {
         let correlation = self.cost_beyond_noise() / self.cost;
         let independent_share = (1.0 - correlation) / (1.0 + correlation);
         freedom > self.model.parameter_count() as f64
-            && chi_squared > LEAST_CHI_SQUARED
-            && (gain > 0.05 * simpler.cost || chi_squared * independent_share > LEAST_CHI_SQUARED)
+            && chi_squared > least_chi_squared
+            && (gain > 0.05 * simpler.cost || chi_squared * independent_share > least_chi_squared)
     }
 }
 
