@@ -1,5 +1,6 @@
 //! Expected values are the modes that a response was made from, in closed form.
 
+use num_complex::Complex64;
 use proptest::prelude::*;
 use rand::RngExt;
 use rand_distr::StandardNormal;
