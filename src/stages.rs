@@ -7,7 +7,7 @@ use crate::mechanics::envelope::{Cutter, Pass};
 use crate::mechanics::force::Cutting;
 use crate::mechanics::outline::Outline;
 use crate::mechanics::stability::Loop;
-use crate::mechanics::stepper::{Excitation, Motion, Stepper};
+use crate::mechanics::stepper::{Excitation, Motion, Stepper, Stepping};
 use crate::mechanics::structure::{Mode, Structure};
 use crate::metrology::{Gauge, Layout, Parameter, Settings};
 use crate::numeric::lanes::{LANES, Lanes};
@@ -53,8 +53,7 @@ fn reference_lathe() -> Structure {
 
 /// The stages of a trial of `benches/shaft.toml`.
 pub fn stages() -> Vec<Stage> {
-    let (structure, cutting) =
-        (reference_lathe(), Cutting { force_n: 60.0, direct_n_um: 1.158, steady_n_um: 0.0655 });
+    let (structure, cutting) = (reference_lathe(), Cutting::radial(60.0, 1.158, 0.0655));
     let excitation = Excitation {
         force_cv: 0.1,
         correlation_s: 1e-3,
@@ -66,7 +65,7 @@ pub fn stages() -> Vec<Stage> {
     let (mut normals, mut deviates) = (Normals::new(Seed::new(1)), vec![Lanes::default(); steps]);
     let mut stepper = Stepper::new(steps, std::iter::repeat_n(motion, LANES));
     let marks: Vec<f32> = (0..REVOLUTIONS - 8)
-        .map(|number| stepper.revolve(number, Some(&mut normals))[0].0[0])
+        .map(|number| stepper.revolve(number, Some(&mut normals)).radial_um[0].0[0])
         .collect();
 
     let passes: Vec<Pass> = (-1..)

@@ -7,7 +7,7 @@ use super::answer::{Answer, Content};
 use crate::config::Config;
 use crate::error::Result;
 use crate::report::Page;
-use crate::report::pages::stability::{page, table_csv};
+use crate::report::pages::stability::{lobes_csv, page, table_csv};
 use crate::study::document::Preamble;
 use crate::study::stability::{self as study, Lobes};
 
@@ -58,6 +58,24 @@ impl Stability {
         self.document.configured.chatter_margin
     }
 
+    /// The frequency at which the configured cut chatters, or would under more force.
+    pub fn chatter_frequency_hz(&self) -> Option<f64> {
+        Some(self.document.configured.chatter_frequency_hz).filter(|hz| !hz.is_nan())
+    }
+
+    /// The deepest cut that is steady at every charted speed.
+    ///
+    /// `None` if no depth chatters, or if the config fixes the force, so that it does not follow
+    /// the depth.
+    pub fn limiting_depth_mm(&self) -> Option<f64> {
+        self.document.limiting_depth_mm
+    }
+
+    /// The depth at which chatter begins at each speed, or infinity. Empty under a fixed force.
+    pub fn limiting_depths_mm(&self) -> &[f64] {
+        &self.document.limiting_depths_mm
+    }
+
     /// The key and the values of each axis, the speed first.
     pub fn axes(&self) -> impl Iterator<Item = (&str, &[f64])> {
         self.document.axes.iter().map(|axis| (axis.key.as_str(), &axis.values[..]))
@@ -85,7 +103,10 @@ impl Content for Stability {
     }
 
     fn files(&self) -> Result<Vec<(&'static str, String)>> {
-        Ok(vec![("stability.csv", table_csv(&self.document))])
+        Ok(vec![
+            ("stability.csv", table_csv(&self.document)),
+            ("lobes.csv", lobes_csv(&self.document)),
+        ])
     }
 
     fn page(&self) -> Page {

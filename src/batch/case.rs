@@ -116,7 +116,7 @@ impl Case {
 
     /// At the nominal inputs; `None` for a cut that cannot chatter.
     pub(crate) fn chatter_margin(&self) -> Option<f64> {
-        self.model.chatter().map(|chatter| chatter.margin())
+        self.model.chatter().map(|chatter| chatter.onset().margin)
     }
 
     /// Whether two trials can differ.

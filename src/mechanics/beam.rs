@@ -51,10 +51,70 @@ fn krylov_scaled(z: f64) -> [f64; 4] {
 
 /// The frequency determinant at λ = αL, and the number of modes below λ.
 #[derive(Debug, Clone, Copy)]
-struct Probe {
-    lambda: f64,
-    determinant: f64,
-    modes_below: usize,
+pub(super) struct Probe {
+    pub lambda: f64,
+    pub determinant: f64,
+    pub modes_below: usize,
+}
+
+/// What bends under a lateral force.
+pub(crate) trait Bending {
+    /// The static deflection at one of two points per newton at the other, in m/N.
+    fn compliance(&self, x_m: f64, other_m: f64) -> f64;
+
+    /// The modes in rising order, with their shapes at `x_m`. None is missed, however close.
+    fn modes(&self, x_m: f64) -> impl Iterator<Item = BeamMode>;
+}
+
+/// The compliance between two points with a spring at the tip, from that with the tip free.
+pub(super) fn propped(
+    overhung: impl Fn(f64, f64) -> f64,
+    tip_m: f64,
+    spring_n_m: f64,
+    [x_m, other_m]: [f64; 2],
+) -> f64 {
+    let relief = overhung(x_m, tip_m) * overhung(other_m, tip_m) * spring_n_m
+        / (1.0 + spring_n_m * overhung(tip_m, tip_m));
+    overhung(x_m, other_m) - relief
+}
+
+/// Every λ at which the determinant vanishes, in rising order.
+pub(super) fn roots(probe: impl Fn(f64) -> Probe) -> impl Iterator<Item = f64> {
+    let mut low = probe(1e-6);
+    let mut above = Vec::with_capacity(8);
+    (0..).map(move |index| {
+        // Halve until the bracket holds this mode alone, and keep the probes past it.
+        let high = loop {
+            let high: Probe = above.pop().unwrap_or_else(|| probe(low.lambda + 1.5));
+            if high.modes_below <= index {
+                low = high;
+            } else if high.modes_below == index + 1 && high.lambda < 2.0 * low.lambda
+                || high.lambda - low.lambda < 1e-12 * high.lambda
+            {
+                break high;
+            } else {
+                above.extend([high, probe(0.5 * (low.lambda + high.lambda))]);
+            }
+        };
+        above.push(high);
+        let ends = [low, high].map(|end| (end.lambda, end.determinant));
+        root_between(|lambda| probe(lambda).determinant, ends[0], ends[1], 1e-11 * high.lambda)
+    })
+}
+
+impl Bending for Beam {
+    fn compliance(&self, x_m: f64, other_m: f64) -> f64 {
+        let overhung = |x: f64, other: f64| {
+            let (near, far) = (x.min(other), x.max(other));
+            let bending = near * near * (3.0 * far - near) / (6.0 * self.bending_n_m2);
+            1.0 / self.root_spring_n_m + near * far / self.root_tilt_n_m_rad + bending
+        };
+        propped(overhung, self.length_m, self.tip_spring_n_m, [x_m, other_m])
+    }
+
+    fn modes(&self, x_m: f64) -> impl Iterator<Item = BeamMode> {
+        roots(|lambda| self.probe(lambda)).map(move |lambda| self.mode(lambda, x_m))
+    }
 }
 
 impl Beam {
@@ -76,44 +136,6 @@ impl Beam {
         }
     }
 
-    /// The static deflection at one of two points per newton at the other, in m/N.
-    pub(crate) fn compliance(&self, x_m: f64, other_m: f64) -> f64 {
-        let overhung = |x: f64, other: f64| {
-            let (near, far) = (x.min(other), x.max(other));
-            let bending = near * near * (3.0 * far - near) / (6.0 * self.bending_n_m2);
-            1.0 / self.root_spring_n_m + near * far / self.root_tilt_n_m_rad + bending
-        };
-        let (tip, spring) = (self.length_m, self.tip_spring_n_m);
-        let propped = overhung(x_m, tip) * overhung(other_m, tip) * spring
-            / (1.0 + spring * overhung(tip, tip));
-        overhung(x_m, other_m) - propped
-    }
-
-    /// The modes in rising order, with their shapes at `x_m`. None is missed, however close.
-    pub(crate) fn modes(&self, x_m: f64) -> impl Iterator<Item = BeamMode> {
-        let mut low = self.probe(1e-6);
-        let mut above = Vec::with_capacity(8);
-        (0..).map(move |index| {
-            // Halve until the bracket holds this mode alone, and keep the probes past it.
-            let high = loop {
-                let high: Probe = above.pop().unwrap_or_else(|| self.probe(low.lambda + 1.5));
-                if high.modes_below <= index {
-                    low = high;
-                } else if high.modes_below == index + 1 && high.lambda < 2.0 * low.lambda
-                    || high.lambda - low.lambda < 1e-12 * high.lambda
-                {
-                    break high;
-                } else {
-                    above.extend([high, self.probe(0.5 * (low.lambda + high.lambda))]);
-                }
-            };
-            above.push(high);
-            let determinant = |lambda| self.probe(lambda).determinant;
-            let ends = [low, high].map(|probe| (probe.lambda, probe.determinant));
-            self.mode(root_between(determinant, ends[0], ends[1], 1e-11 * high.lambda), x_m)
-        })
-    }
-
     /// The root's radial and tilt springs and the tip's spring, in units of the beam at λ.
     fn springs(&self, lambda: f64) -> [f64; 3] {
         let alpha = lambda / self.length_m;
@@ -127,7 +149,7 @@ impl Beam {
 
     /// Counts modes as Wittrick and Williams do: start from the clamped and pinned beam, free one
     /// support at a time, and add one wherever the determinant changes sign.
-    fn probe(&self, lambda: f64) -> Probe {
+    pub(super) fn probe(&self, lambda: f64) -> Probe {
         // Products of Krylov's functions, multiplied out so that no e^2λ is left to cancel, and
         // divided by cosh λ. In order: 1 − cosh·cos, and cosh·sin − sinh·cos.
         let (sin, cos) = lambda.sin_cos();
@@ -156,7 +178,7 @@ impl Beam {
         Probe { lambda, determinant, modes_below: half_turns - usize::from(still_ahead) + changes }
     }
 
-    fn mode(&self, lambda: f64, x_m: f64) -> BeamMode {
+    pub(super) fn mode(&self, lambda: f64, x_m: f64) -> BeamMode {
         let ([a, b, _], [k1, k2, k3, k4]) = (self.springs(lambda), krylov_scaled(lambda));
         // These leave no bending moment at the tip.
         let (y0, t) = (k4 + b * k1, a * k2 - k3);

@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
+use super::direction::{RADIAL, RADIALLY, Vector};
 use super::stability::Loop;
 use super::structure::{Mode, STATIC_RATIO};
 use crate::numeric::extremes;
@@ -30,16 +31,45 @@ pub(crate) struct Excitation {
     pub imbalance_rad_s: f64,
 }
 
+impl Excitation {
+    /// The newtons by which one deviate moves this force, at a step of `dt`.
+    ///
+    /// Sampling raises the noise's spectrum by (ω² + 1/τ²)·dt²/12. The divisor here undoes the
+    /// second term, and [`Motion::NOISE_BLEND`] the first.
+    pub(super) fn kick_n(&self, force_n: f64, dt: f64) -> f64 {
+        let ratio = dt / self.correlation_s;
+        let kick = (-(-2.0 * ratio).exp_m1() / (1.0 + ratio * ratio / 12.0)).sqrt();
+        (force_n * self.force_cv * kick).max(TRICKLE_N)
+    }
+}
+
+/// The displacement at each step of one revolution.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Revolution<'a> {
+    pub radial_um: &'a [Lanes],
+    /// Against the feed. Empty where nothing can move that way.
+    pub axial_um: &'a [Lanes],
+}
+
+/// Trials on their way through time.
+pub(crate) trait Stepping {
+    /// Steps through the revolution of this number.
+    fn revolve(&mut self, number: i64, noise: Option<&mut Normals>) -> Revolution<'_>;
+}
+
 /// One trial's cut, and the modes that are worth stepping. The others follow the force statically.
 #[derive(Debug, Clone)]
 pub(crate) struct Motion<'a> {
-    cut: Loop<'a>,
-    excitation: Excitation,
-    /// Modes up to this frequency are stepped.
+    pub(super) cut: Loop<'a>,
+    pub(super) excitation: Excitation,
+    /// Radial modes up to this frequency are stepped.
     fastest_rad_s: f64,
 }
 
 impl<'a> Motion<'a> {
+    /// The shares of the noise at this step and at the one before, whose product is 1/12.
+    pub(super) const NOISE_BLEND: [f64; 2] = [1.0 - 0.091_751_71, 0.091_751_71];
+
     pub(crate) fn new(cut: Loop<'a>, excitation: Excitation) -> Self {
         let modes = &cut.structure.modes;
         let peak = |mode: &Mode| mode.compliance_um_n / mode.damping_ratio;
@@ -61,29 +91,49 @@ impl<'a> Motion<'a> {
                 || mode.omega_rad_s < shaken_rad_s
         };
         let fastest = modes.iter().filter(matters).map(|mode| mode.omega_rad_s).fold(0.0, f64::max);
+        let oriented = cut.structure.oriented.iter().map(|(mode, _)| mode.omega_rad_s);
+        let fastest = oriented.fold(fastest, f64::max);
         // Neighbours swing in step with it, so even small ones add to its amplitude.
         Self { cut, excitation, fastest_rad_s: 1.5 * fastest }
     }
 
+    /// The stepped modes with their directions. Every oriented one is among them.
+    pub(super) fn directed_modes(&self) -> impl Iterator<Item = (&Mode, Vector)> + Clone {
+        let (structure, fastest_rad_s) = (self.cut.structure, self.fastest_rad_s);
+        let radial = structure.modes.iter().filter(move |mode| mode.omega_rad_s <= fastest_rad_s);
+        let oriented = structure.oriented.iter().map(|(mode, direction)| (mode, *direction));
+        radial.take(MOST_MODES).map(|mode| (mode, RADIALLY)).chain(oriented)
+    }
+
     fn modes(&self) -> impl Iterator<Item = &Mode> + Clone {
-        let stepped = |mode: &&Mode| mode.omega_rad_s <= self.fastest_rad_s;
-        self.cut.structure.modes.iter().filter(stepped).take(MOST_MODES)
+        self.directed_modes().map(|(mode, _)| mode)
     }
 
     pub(crate) fn is_noisy(&self) -> bool {
         self.excitation.force_cv > 0.0
     }
 
-    /// Steps per revolution: 5 to 7.5 for a period of each mode, by its weight.
+    /// Steps per revolution: 5 to 7.5 for a period of each mode, by its weight. Oriented modes get
+    /// half as many again, and process damping four times as many for its difference quotient.
     pub(crate) fn steps_needed(&self) -> f64 {
         let largest = extremes(self.modes().map(|mode| mode.compliance_um_n)).1;
-        let rate =
-            |mode: &Mode| mode.omega_rad_s / TAU * (5.0 + 2.5 * mode.compliance_um_n / largest);
+        let damping_n_s_um = self.cut.cutting.damping_n_s_um;
+        let finer = match (self.cut.is_plain(), damping_n_s_um > 0.0) {
+            (true, _) => 1.0,
+            (false, false) => 1.5,
+            (false, true) => 4.0,
+        };
+        let rate = |mode: &Mode| {
+            finer * mode.omega_rad_s / TAU * (5.0 + 2.5 * mode.compliance_um_n / largest)
+        };
+        // A step must be short against the time in which the damper stops the modal masses.
+        let per_mass = |mode: &Mode| mode.compliance_um_n * mode.omega_rad_s.powi(2);
+        let for_damper = 4.0 * damping_n_s_um * self.modes().map(per_mass).sum::<f64>();
         let Excitation { correlation_s, imbalance_n, imbalance_rad_s, .. } = self.excitation;
         let for_noise = if self.is_noisy() { 2.0 / correlation_s } else { 0.0 };
         let for_imbalance = if imbalance_n > 0.0 { 32.0 * imbalance_rad_s / TAU } else { 0.0 };
         let steps_per_s = self.modes().map(rate).fold(for_noise.max(for_imbalance), f64::max);
-        (steps_per_s * self.cut.period_s).max(64.0)
+        (steps_per_s.max(for_damper) * self.cut.period_s).max(64.0)
     }
 
     /// The revolutions in which the entry's jolt dies away, or grows into full chatter.
@@ -132,7 +182,7 @@ struct Gains {
     turn: Lanes,
 }
 
-/// Up to sixteen trials that share a number of steps per revolution.
+/// Up to sixteen plain radial cuts that share a number of steps per revolution.
 #[derive(Debug, Clone)]
 pub(crate) struct Stepper {
     modes: [Recurrence; MOST_MODES],
@@ -166,8 +216,9 @@ impl Stepper {
             // The first pass meets a surface that no deflected pass has cut. Without this jolt a
             // noiseless cut would balance on its equilibrium for ever, however unstable.
             let Loop { cutting, structure, .. } = motion.cut;
-            let jolt_um = cutting.deflection_um(structure.compliance_um_n);
-            entry_um.0[lane] = -jolt_um.min(0.1 * cutting.force_n / cutting.direct_n_um) as f32;
+            let jolt_um = cutting.deflection_um(structure)[RADIAL];
+            let most_um = 0.1 * cutting.force_n[RADIAL] / cutting.direct_n_um[RADIAL];
+            entry_um.0[lane] = -jolt_um.min(most_um) as f32;
         }
         stepper.surface_um.resize(steps, entry_um);
         stepper
@@ -182,35 +233,26 @@ impl Stepper {
         };
         let (mut residual, mut cross_residual) = (structure.compliance_um_n, structure.cross_um_n);
         for (recurrence, mode) in self.modes.iter_mut().zip(motion.modes()) {
-            let damped = mode.omega_rad_s * (1.0 - mode.damping_ratio.powi(2)).sqrt();
-            let (decay, (sin, cos)) =
-                ((-mode.damping_ratio * mode.omega_rad_s * dt).exp(), (damped * dt).sin_cos());
-            let impulse = mode.omega_rad_s.powi(2) * dt * decay * sin / damped;
-            let leak = 1.0
-                - put(&mut recurrence.carry, 2.0 * decay * cos)
-                - put(&mut recurrence.fade, -decay * decay);
+            let [carry, fade, impulse] = mode.sampled(dt);
+            let leak = 1.0 - put(&mut recurrence.carry, carry) - put(&mut recurrence.fade, fade);
             residual -= put(&mut recurrence.from_cut, impulse * mode.compliance_um_n) / leak;
             cross_residual -= put(&mut recurrence.from_chuck, impulse * mode.cross_um_n) / leak;
         }
         self.mode_count = self.mode_count.max(motion.modes().count());
 
-        // Sampling raises the noise's spectrum by (ω² + 1/τ²)·dt²/12. The divisor here undoes the
-        // second term, and blending two steps with β·(1 − β) = 1/12 undoes the first.
-        const BLEND: f64 = 0.091_751_71;
-        let ratio = dt / excitation.correlation_s;
-        let kick = (-(-2.0 * ratio).exp_m1() / (1.0 + ratio * ratio / 12.0)).sqrt();
-        let kick_n = (cutting.force_n * excitation.force_cv * kick).max(TRICKLE_N);
-        let relief = (1.0 + residual * cutting.direct_n_um).recip();
-        let steady_force_n =
-            cutting.force_n / (1.0 + structure.compliance_um_n * cutting.steady_n_um);
+        let [force_n, direct_n_um, steady_n_um] =
+            [cutting.force_n, cutting.direct_n_um, cutting.steady_n_um].map(|term| term[RADIAL]);
+        let kick_n = excitation.kick_n(force_n, dt);
+        let relief = (1.0 + residual * direct_n_um).recip();
+        let steady_force_n = force_n / (1.0 + structure.compliance_um_n * steady_n_um);
         let gains = &mut self.gains;
-        put(&mut gains.noise, relief * kick_n * (1.0 - BLEND));
-        put(&mut gains.earlier_noise, relief * kick_n * BLEND);
-        put(&mut gains.direct, -relief * cutting.direct_n_um);
+        put(&mut gains.noise, relief * kick_n * Motion::NOISE_BLEND[0]);
+        put(&mut gains.earlier_noise, relief * kick_n * Motion::NOISE_BLEND[1]);
+        put(&mut gains.direct, -relief * direct_n_um);
         put(&mut gains.delayed, relief * cutting.delayed_n_um());
-        put(&mut gains.noise_decay, (-ratio).exp());
-        put(&mut gains.chip, steady_force_n / cutting.direct_n_um);
-        put(&mut gains.chip_per_push, (relief * cutting.direct_n_um).recip());
+        put(&mut gains.noise_decay, (-dt / excitation.correlation_s).exp());
+        put(&mut gains.chip, steady_force_n / direct_n_um);
+        put(&mut gains.chip_per_push, (relief * direct_n_um).recip());
         put(&mut gains.residual, residual);
         put(&mut gains.cross_residual, cross_residual);
         put(&mut gains.least_load, -steady_force_n);
@@ -219,9 +261,10 @@ impl Stepper {
             self.imbalance[lane] = (excitation.imbalance_n, excitation.imbalance_rad_s * period_s);
         }
     }
+}
 
-    /// Steps through the revolution of this number, and returns u at each step.
-    pub(crate) fn revolve(&mut self, number: i64, noise: Option<&mut Normals>) -> &[Lanes] {
+impl Stepping for Stepper {
+    fn revolve(&mut self, number: i64, noise: Option<&mut Normals>) -> Revolution<'_> {
         if let Some(normals) = noise {
             normals.fill_lanes(&mut self.deviates);
         }
@@ -242,9 +285,11 @@ impl Stepper {
             4..=5 => vectorized!(simd => self.advance::<_, 5>(simd, shake)),
             _ => vectorized!(simd => self.advance::<_, MOST_MODES>(simd, shake)),
         }
-        &self.displacement_um
+        Revolution { radial_um: &self.displacement_um, axial_um: &[] }
     }
+}
 
+impl Stepper {
     #[inline(always)]
     fn advance<S: Simd, const MODES: usize>(&mut self, simd: S, shake: [Lanes; 2]) {
         let zero = f32x16::splat(simd, 0.0);

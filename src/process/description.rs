@@ -38,6 +38,11 @@ pub(crate) trait Description {
         Vec::new()
     }
 
+    /// The part's outline, if the key `along` is the distance along it.
+    fn outline(&self, _along: Slot) -> &[Stretch] {
+        &[]
+    }
+
     /// Which formula holds here, such as the cusp variant. Sweeps mark where it changes.
     fn regime(&self) -> Option<String> {
         None
@@ -62,6 +67,20 @@ pub(crate) struct Indicator {
     pub name: &'static str,
     pub unit: &'static str,
     pub value: f64,
+}
+
+/// A length of a shaft that has one diameter.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stretch {
+    pub from_mm: f64,
+    pub to_mm: f64,
+    pub diameter_mm: f64,
+}
+
+impl Stretch {
+    pub(crate) fn holds(&self, position_mm: f64) -> bool {
+        (self.from_mm..=self.to_mm).contains(&position_mm)
+    }
 }
 
 pub(super) fn blocks(named: impl IntoIterator<Item = (&'static str, Value)>) -> Blocks {

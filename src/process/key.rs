@@ -129,11 +129,12 @@ pub(crate) enum Fallback {
 }
 
 /// How names end, and their units. Of two endings that fit, the longer stands first.
-const UNITS: [(&str, &str); 20] = [
+const UNITS: [(&str, &str); 21] = [
     (".feed_mm", "mm/rev"),
     ("_n_um", "N/µm"),
     ("_n_mm2", "N/mm²"),
     ("_n_m_rad", "N·m/rad"),
+    ("_n_m", "N/m"),
     ("_kg_m3", "kg/m³"),
     ("_m_min", "m/min"),
     ("_mm", "mm"),

@@ -18,7 +18,7 @@ mod turning;
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
 use description::blocks;
-pub(crate) use description::{Blocks, Description, Doubt, Fact, Indicator};
+pub(crate) use description::{Blocks, Description, Doubt, Fact, Indicator, Stretch};
 pub(crate) use inputs::{Inputs, Invalid, Value};
 pub(crate) use key::{Fallback, Key, Kind, Range, Slot, keys};
 pub(crate) use measurement::at_own_cutoff;

@@ -4,6 +4,7 @@ use ndarray::{Array2, ArrayViewMut2};
 
 use super::{Description, Inputs, Invalid, Slot};
 use crate::figure::Figure;
+use crate::mechanics::stability::Onset;
 use crate::metrology::{Parameter, Profile};
 use crate::numeric::seed::Seed;
 
@@ -47,10 +48,16 @@ pub(crate) trait Model: Description + Send + Sync {
 /// A cut that can chatter. It does so where its margin is under 1.
 pub(crate) trait Chatter {
     /// At the nominal inputs.
-    fn margin(&self) -> f64;
+    fn onset(&self) -> Onset;
 
     /// `None` for an impossible cut.
-    fn margin_at(&self, inputs: Inputs) -> Option<f64>;
+    fn onset_at(&self, inputs: Inputs) -> Option<Onset>;
+
+    /// The key of the depth of cut.
+    fn depth(&self) -> Slot;
+
+    /// Why the margin stops falling with depth, if it does.
+    fn depth_note(&self) -> Option<String>;
 
     /// The keys and ranges over which to chart the margin, unless the config says otherwise.
     fn usual_axes(&self) -> Vec<(Slot, f64, f64)>;

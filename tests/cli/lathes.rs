@@ -9,14 +9,7 @@ fn other_lathes_match_the_reference() {
     let lathes: Vec<Value> = serde_json::from_str(include_str!("../data/lathes.json")).unwrap();
     let mut worst = std::collections::BTreeMap::new();
     for lathe in &lathes {
-        let tables = lathe["config"].as_object().unwrap().iter();
-        let lines = tables.flat_map(|(table, keys)| {
-            keys.as_object()
-                .unwrap()
-                .iter()
-                .map(move |(key, value)| format!("{table}.{key} = {value}\n"))
-        });
-        let desk = Desk::with(lines.collect::<String>());
+        let desk = Desk::with(as_toml(&lathe["config"]));
         let (case, dynamics) = (desk.case("--trials 1"), &lathe["dynamics"]);
         let mut compare = |name: &'static str, found: f64, expected: &Value, tolerance: f64| {
             let entry = worst.entry(name).or_insert((0.0, tolerance));

@@ -3,6 +3,7 @@
 mod bad_configs;
 mod batches;
 mod calibrated;
+mod directions;
 mod files;
 mod hannover;
 mod inches;
@@ -14,6 +15,7 @@ mod reports;
 mod resume;
 mod shards;
 mod slurm;
+mod steps;
 mod studies;
 mod support;
 mod tooling;

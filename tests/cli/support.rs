@@ -95,6 +95,16 @@ impl Desk {
     }
 }
 
+/// A config that the baseline wrote as JSON.
+pub fn as_toml(config: &Value) -> String {
+    toml::to_string(config).unwrap()
+}
+
+/// What `benches/baseline/oriented_lathes.py` wrote: tap tests, then stepped shafts.
+pub fn oriented_lathes() -> Vec<Value> {
+    serde_json::from_str(include_str!("../data/oriented_lathes.json")).unwrap()
+}
+
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))

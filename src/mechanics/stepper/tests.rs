@@ -6,7 +6,7 @@ use crate::numeric::assert_close;
 use crate::numeric::lanes::on_every_path;
 use crate::numeric::seed::Seed;
 
-const CUTTING: Cutting = Cutting { force_n: 60.0, direct_n_um: 1.2, steady_n_um: 0.07 };
+const CUTTING: Cutting = Cutting::radial(60.0, 1.2, 0.07);
 const QUIET: Excitation =
     Excitation { force_cv: 0.0, correlation_s: 1e-3, imbalance_n: 0.0, imbalance_rad_s: 0.0 };
 
@@ -31,7 +31,9 @@ fn ranges(motion: Motion, revolutions: i64) -> Vec<f64> {
     let mut stepper = Stepper::new(motion.steps_needed() as usize, [motion]);
     let spread = |(low, high)| high - low;
     (0..revolutions)
-        .map(|n| spread(extremes(stepper.revolve(n, None).iter().map(|u| f64::from(u.0[0])))))
+        .map(|n| {
+            spread(extremes(stepper.revolve(n, None).radial_um.iter().map(|u| f64::from(u.0[0]))))
+        })
         .collect()
 }
 
@@ -40,7 +42,7 @@ fn ranges(motion: Motion, revolutions: i64) -> Vec<f64> {
 fn imbalance_gives_the_closed_krylov_response() {
     for order in [1.0, 2.37, 9.3, 15.0] {
         let imbalance_rad_s = order * TAU / 0.05;
-        let cutting = Cutting { force_n: 1e3, direct_n_um: 1e-6, steady_n_um: 1e-6 };
+        let cutting = Cutting::radial(1e3, 1e-6, 1e-6);
         let cut = Loop { structure: &lathe(0.01, imbalance_rad_s), cutting, period_s: 0.05 };
         let motion = Motion::new(cut, Excitation { imbalance_n: 100.0, imbalance_rad_s, ..QUIET });
         let closed_um = 100.0 * 1e6 * shaft().root_receptance(imbalance_rad_s, 0.2).abs();
@@ -55,10 +57,10 @@ fn a_cut_is_steady_a_tenth_under_the_limit_and_chatters_a_tenth_over_it() {
         let margin =
             Loop { structure: &structure, cutting: CUTTING, period_s: 60.0 / rpm }.margin();
         let end_over_start = |share: f64| {
-            let Cutting { force_n, direct_n_um, steady_n_um } = CUTTING;
+            let Cutting { force_n, direct_n_um, steady_n_um, .. } = CUTTING;
             let [force_n, direct_n_um, steady_n_um] =
-                [force_n, direct_n_um, steady_n_um].map(|x| x * share * margin);
-            let cutting = Cutting { force_n, direct_n_um, steady_n_um };
+                [force_n, direct_n_um, steady_n_um].map(|x| x[RADIAL] * share * margin);
+            let cutting = Cutting::radial(force_n, direct_n_um, steady_n_um);
             let motion =
                 Motion::new(Loop { structure: &structure, cutting, period_s: 60.0 / rpm }, QUIET);
             let ranges = ranges(motion, 400);
@@ -78,7 +80,7 @@ fn matches_a_scalar_twin_on_every_path() {
     let fresh = Stepper::new(300, [Motion::new(cut, excitation)]);
     let found: Vec<Lanes> = on_every_path(|| {
         let (mut stepper, mut normals) = (fresh.clone(), Normals::new(Seed::new(1)));
-        (0..4).flat_map(|n| stepper.revolve(n, Some(&mut normals)).to_vec()).collect()
+        (0..4).flat_map(|n| stepper.revolve(n, Some(&mut normals)).radial_um.to_vec()).collect()
     });
 
     let ratio: f64 = 0.05 / 300.0 / 1e-3;

@@ -4,18 +4,25 @@ use serde_json::json;
 
 use super::Turning;
 use super::keys::*;
+use super::operation::Operation;
 use super::setup::Setup;
 use super::slender::RigidPart;
-use crate::process::{Blocks, Description, Doubt, Fact, Indicator, Inputs, Key, Slot, blocks};
+use crate::process::{
+    Blocks, Description, Doubt, Fact, Indicator, Inputs, Key, Slot, Stretch, blocks,
+};
 use crate::words::{figure, plain};
 
 const FORCE_OF_ONE_CUT: &str =
     "the force fixed; give `workpiece.material` in its place, so that the force follows the cut";
 
+const STIFFNESS_OF_ONE_CUT: &str = "the chatter margin fixed; leave that out";
+
 /// A key, another that keeps it from having its whole effect, and what that one holds.
-static PRECEDENCE: [(&Key, &Key, &str); 6] = [
+static PRECEDENCE: [(&Key, &Key, &str); 8] = [
     (&FEED, &RADIAL_FORCE, FORCE_OF_ONE_CUT),
     (&DEPTH, &RADIAL_FORCE, FORCE_OF_ONE_CUT),
+    (&DEPTH, &REGENERATIVE_STIFFNESS, STIFFNESS_OF_ONE_CUT),
+    (&MATERIAL, &REGENERATIVE_STIFFNESS, STIFFNESS_OF_ONE_CUT),
     (&MATERIAL, &RADIAL_FORCE, "the force fixed; leave that out"),
     (&MATERIAL, &KC11, "the force fixed; leave that out"),
     (&INSERT, &NOSE_RADIUS, "the radius fixed; leave that out"),
@@ -37,6 +44,22 @@ impl Turning {
         let Setup { outline, feed_mm, depth_mm, .. } = &self.setup;
         [outline.cusp_mm(*feed_mm).1.min(*depth_mm), outline.rigid_ra_mm(*feed_mm, *depth_mm)]
             .map(|mm| 1e3 * mm)
+    }
+
+    /// Says why a 90° edge makes no difference to a lathe that has no oriented mode.
+    pub(super) fn levelling_note(&self) -> Option<String> {
+        let major = self.setup.outline.major;
+        let follows_edge = !self.overriding.contains(&(&REGENERATIVE_STIFFNESS).into());
+        (major.cos == 0.0 && self.structure.oriented.is_empty() && follows_edge).then(|| {
+            format!(
+                "Past a depth of {} mm the chatter margin stops falling. The edge there is square to \
+                 the axis, so more depth adds only tangential and axial force. A round bar or shaft \
+                 bends along the force and is rigid along its axis, so neither changes the chip. \
+                 Watch the tangential deflection and the power, and give a tap test's modes with \
+                 their angles if deep cuts chatter.",
+                plain(major.radius)
+            )
+        })
     }
 }
 
@@ -87,8 +110,16 @@ impl Description for Turning {
             ));
         }
         warnings.extend(self.named.warnings(inputs, setup));
+        if setup.part.is_stepped() && !inputs.has(&POSITION) {
+            warnings.push(format!(
+                "the shaft has steps, and only one place on a diameter of {} mm is judged; give or \
+                 sweep `{}`",
+                plain(setup.part.diameter_mm().unwrap_or_default()),
+                POSITION.name
+            ));
+        }
         if let Some(dynamics) = &self.dynamics {
-            if dynamics.static_deflection_um > 250.0 * setup.depth_mm {
+            if dynamics.static_deflection_um.abs() > 250.0 * setup.depth_mm {
                 warnings.push(format!(
                     "the deflection is over a quarter of `{}`, where the linear force law is only \
                      a rough guide",
@@ -138,6 +169,10 @@ impl Description for Turning {
         };
         let (setup, mut notes) = (&self.setup, self.named.notes());
         notes.extend(self.rigid_part.as_ref().and_then(RigidPart::note));
+        let is_past_nose = setup.depth_mm >= setup.outline.major.radius;
+        if setup.operation == Operation::Boring && setup.lathe.is_some() && is_past_nose {
+            notes.extend(self.levelling_note());
+        }
         if setup.outline.wiper_mm >= setup.feed_mm {
             let note = "The wiper is longer than the feed and leaves no cusp. A real one sits \
                 slightly askew, and leaves some.";
@@ -159,6 +194,10 @@ impl Description for Turning {
             of("diameter_error_um", "Diameter error", "µm", dynamics.diameter_error_um),
             of("chatter_margin", "Chatter margin", "", dynamics.chatter_margin),
         ]
+    }
+
+    fn outline(&self, along: Slot) -> &[Stretch] {
+        if along == (&POSITION).into() { &self.setup.part.steps } else { &[] }
     }
 
     fn regime(&self) -> Option<String> {

@@ -18,7 +18,7 @@ impl Turning {
 
         let mut figures = vec![profilogram, map_figure(&map, ready.schedule.chatters)];
         if let (Some(plan), Some(lathe)) = (ready.schedule.plan, &setup.lathe) {
-            let deflection_um = lathe.cutting.deflection_um(ready.structure.compliance_um_n) as f32;
+            let deflection_um = ready.deflection_um() as f32;
             let u = whole.surface.with_harmonics(
                 setup,
                 plan.steps,

@@ -67,6 +67,15 @@ keys! {
     /// Length from the chuck to the free end or the tailstock.
     LENGTH = Key::physical("workpiece.length_mm", "Workpiece length", Within(1.0, 50_000.0))
         .or_else("a rigid workpiece");
+    /// Length of a step, from the chuck on. Steps stand in place of the one length and diameter.
+    STEP_LENGTH = Key::physical("workpiece.steps.length_mm", "Step length", Within(0.1, 50_000.0))
+        .repeated();
+    /// Its outer diameter.
+    STEP_DIAMETER = Key::physical(
+        "workpiece.steps.diameter_mm",
+        "Step diameter",
+        Within(0.1, 10_000.0),
+    ).repeated();
     /// Young's modulus.
     MODULUS = Key::physical(
         "workpiece.youngs_modulus_gpa",
@@ -96,6 +105,15 @@ keys! {
     /// C₀, the rise of the radial force with depth.
     CUT_STIFFNESS = Key::physical("force.stiffness_n_um", "Cutting stiffness", Within(0.0, 1e4))
         .or_else("from the engaged edge");
+    /// K itself, for a straight edge that plunges. C₀ is then 0 unless it is given.
+    REGENERATIVE_STIFFNESS = Key::physical(
+        "force.regenerative_stiffness_n_um",
+        "Regenerative stiffness",
+        Positive(1e4),
+    ).or_else("from the engaged edge");
+    /// c in the flank's damping c·b/v. For steels it is some 10⁵, and uncertain by a factor of three.
+    PROCESS_DAMPING = Key::physical("force.process_damping_n_m", "Process damping", Within(0.0, 1e8))
+        .or_else("none");
 
     /// A class of lathe, whose assumed stiffnesses are drawn for the keys that are left out.
     PRESET = Key::new("machine.preset", "Lathe preset", Kind::Word(&PRESET_NAMES)).or_else("none");
@@ -170,6 +188,17 @@ keys! {
         "Mode damping ratio",
         Within(0.001, 0.9),
     ).or_else("the machine's")
+    .repeated();
+    /// The mode's direction, from the radial force on the tool toward the tangential one.
+    MODE_ANGLE = Key::physical("machine.modes.angle_deg", "Mode angle", Within(-360.0, 360.0))
+        .or_else("0")
+        .repeated();
+    /// Its lean from there toward the axial force on the tool; 90 is along the feed axis.
+    MODE_AXIAL_ANGLE = Key::physical(
+        "machine.modes.axial_angle_deg",
+        "Mode axial angle",
+        Within(-180.0, 180.0),
+    ).or_else("0")
     .repeated();
 
     /// SD of the force over its mean. It acts on a flexible lathe only.

@@ -2,23 +2,28 @@
 
 use std::f64::consts::TAU;
 
+use super::force::{cutting, damping_n_s_um};
 use super::keys::*;
 use super::materials::Material;
+use super::part::{Part, position_mm};
 use super::supports::Supports;
 use crate::mechanics::beam::{Beam, CLAMPED};
-use crate::mechanics::force::{Cutting, Engagement};
+use crate::mechanics::direction::{Vector, direction};
+use crate::mechanics::force::Cutting;
 use crate::mechanics::outline::Outline;
+use crate::mechanics::shaft::Shaft;
 use crate::mechanics::stability::Loop;
 use crate::mechanics::stepper::Excitation;
 use crate::mechanics::structure::{Mode, Structure};
-use crate::process::{Inputs, Invalid};
+use crate::process::{Inputs, Invalid, Key};
 
 /// Everything that the modes depend on.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Frame {
     /// The workpiece, and the cut's distance from the chuck in metres.
-    pub workpiece: Option<(Beam, f64)>,
-    pub tapped: Vec<Mode>,
+    pub workpiece: Option<(Shaft, f64)>,
+    /// Each with its direction.
+    pub tapped: Vec<(Mode, Vector)>,
     pub bar: Option<Beam>,
     /// The holder's stiffness in N/µm, and its mass in kg.
     holder: Option<(f64, f64)>,
@@ -31,10 +36,11 @@ pub(super) struct Frame {
 pub(super) struct Lathe {
     pub frame: Frame,
     pub cutting: Cutting,
-    /// Whether the force is a fixed number, which does not follow feed and depth.
+    /// Whether the force or its stiffness is a fixed number, which does not follow feed and depth.
     pub force_is_given: bool,
     pub excitation: Excitation,
     pub period_s: f64,
+    pub speed_m_min: Option<f64>,
     pub imbalance_g_mm: f64,
     pub step_refinement: f64,
 }
@@ -44,8 +50,10 @@ impl Lathe {
     pub(super) fn read(
         inputs: Inputs,
         outline: &Outline,
+        part: &Part,
         period_s: f64,
         diameter_mm: Option<f64>,
+        speed_m_min: Option<f64>,
     ) -> Result<Self, Invalid> {
         let material = inputs.text(&MATERIAL).and_then(Material::named);
         let supports = Supports::read(inputs)?;
@@ -62,7 +70,7 @@ impl Lathe {
         let holder_mass_kg = inputs.need(&HOLDER_MASS)?;
         let frame = Frame {
             workpiece: if tapped.is_empty() {
-                workpiece(inputs, supports, material)?
+                workpiece(inputs, part, supports, material)?
             } else {
                 None
             },
@@ -72,13 +80,15 @@ impl Lathe {
             damping_ratio,
             shaken_rad_s: if imbalance_g_mm > 0.0 { imbalance_rad_s } else { 0.0 },
         };
-        let cutting = cutting(outline, inputs, inputs.need(&DEPTH)?, material)?;
+        let mut cutting = cutting(outline, inputs, inputs.need(&DEPTH)?, material)?;
+        cutting.damping_n_s_um = damping_n_s_um(outline, inputs, speed_m_min)?;
         Ok(Self {
             frame,
             cutting,
-            force_is_given: inputs.has(&RADIAL_FORCE),
+            force_is_given: inputs.has(&RADIAL_FORCE) || inputs.has(&REGENERATIVE_STIFFNESS),
             excitation,
             period_s,
+            speed_m_min,
             imbalance_g_mm,
             step_refinement: inputs.need(&STEP_REFINEMENT)?,
         })
@@ -87,10 +97,10 @@ impl Lathe {
     /// Solves for the modes: the workpiece's first, then the bar's, then the holder's.
     pub(super) fn structure(&self) -> Structure {
         let (frame, mut structure) = (&self.frame, Structure::default());
-        if let Some((beam, position_m)) = &frame.workpiece {
-            structure.add_beam(beam, *position_m, frame.damping_ratio, Some(frame.shaken_rad_s));
+        if let Some((shaft, position_m)) = &frame.workpiece {
+            structure.add_beam(shaft, *position_m, frame.damping_ratio, Some(frame.shaken_rad_s));
         }
-        frame.tapped.iter().for_each(|&mode| structure.add_mode(mode));
+        frame.tapped.iter().for_each(|&(mode, along)| structure.add_mode_along(mode, along));
         if let Some(bar) = &frame.bar {
             structure.add_beam(bar, bar.length_m, frame.damping_ratio, None);
         }
@@ -114,10 +124,11 @@ impl Lathe {
 
 fn workpiece(
     inputs: Inputs,
+    part: &Part,
     supports: Supports,
     material: Option<Material>,
-) -> Result<Option<(Beam, f64)>, Invalid> {
-    let Some(length_mm) = inputs.number(&LENGTH) else {
+) -> Result<Option<(Shaft, f64)>, Invalid> {
+    let Some(length_mm) = part.length_mm else {
         let Some(key) = supports.holding_key() else { return Ok(None) };
         let message = format!(
             "`{}` needs a workpiece to hold: give `{}` and `{}`",
@@ -125,27 +136,14 @@ fn workpiece(
         );
         return Err(Invalid::new(key, message));
     };
-    let beam = Beam {
+    let shaft = Shaft {
         root_mass_kg: supports.chuck_mass_kg(),
         root_spring_n_m: supports.spring(&HEADSTOCK).map_or(CLAMPED, |n_um| 1e6 * n_um),
         root_tilt_n_m_rad: supports.spring(&HEADSTOCK_TILT).unwrap_or(CLAMPED),
         tip_spring_n_m: supports.tailstock_n_m(),
-        ..clamped_workpiece(inputs, length_mm, material)?
+        ..part.clamped(inputs, length_mm, material)?
     };
-    let usual_mm = if beam.tip_spring_n_m > 0.0 { 0.5 * length_mm } else { length_mm };
-    Ok(Some((beam, inputs.number(&POSITION).unwrap_or(usual_mm) / 1e3)))
-}
-
-/// The workpiece in a rigid chuck, with its end free.
-pub(super) fn clamped_workpiece(
-    inputs: Inputs,
-    length_mm: f64,
-    material: Option<Material>,
-) -> Result<Beam, Invalid> {
-    let modulus_gpa = inputs.number(&MODULUS).or(material.map(|m| m.modulus_gpa)).unwrap_or(210.0);
-    let density = inputs.number(&DENSITY).or(material.map(|m| m.density_kg_m3)).unwrap_or(7850.0);
-    let diameters_m = [inputs.need(&DIAMETER)? / 1e3, inputs.need(&BORE)? / 1e3];
-    Ok(Beam::cantilever(length_mm / 1e3, diameters_m, 1e9 * modulus_gpa, density))
+    Ok(Some((shaft, position_mm(supports, inputs, length_mm) / 1e3)))
 }
 
 fn bar(inputs: Inputs, bore_mm: Option<f64>) -> Result<Beam, Invalid> {
@@ -162,18 +160,21 @@ fn bar(inputs: Inputs, bore_mm: Option<f64>) -> Result<Beam, Invalid> {
     Ok(Beam::cantilever(length_m, [diameter_mm / 1e3, 0.0], modulus_pa, inputs.need(&BAR_DENSITY)?))
 }
 
-fn tapped_modes(inputs: Inputs, usual_damping: f64) -> Result<Vec<Mode>, Invalid> {
+fn tapped_modes(inputs: Inputs, usual_damping: f64) -> Result<Vec<(Mode, Vector)>, Invalid> {
     let mode = |row| {
         let compliance_um_n = inputs.need(MODE_STIFFNESS.row(row))?.recip();
-        Ok(Mode {
+        let mode = Mode {
             omega_rad_s: TAU * inputs.need(MODE_FREQUENCY.row(row))?,
             damping_ratio: inputs.number(MODE_DAMPING.row(row)).unwrap_or(usual_damping),
             compliance_um_n,
             // A tap at the cut says nothing of the chuck, so an imbalance acts at the cut.
             cross_um_n: compliance_um_n,
-        })
+        };
+        let angle = |key: &'static Key| inputs.number(key.row(row)).unwrap_or(0.0);
+        Ok((mode, direction(angle(&MODE_ANGLE), angle(&MODE_AXIAL_ANGLE))))
     };
-    (0..inputs.rows(&[&MODE_FREQUENCY, &MODE_STIFFNESS, &MODE_DAMPING])).map(mode).collect()
+    let keys = [&MODE_FREQUENCY, &MODE_STIFFNESS, &MODE_DAMPING, &MODE_ANGLE, &MODE_AXIAL_ANGLE];
+    (0..inputs.rows(&keys)).map(mode).collect()
 }
 
 fn imbalance_g_mm(inputs: Inputs, chuck_mass_kg: f64, period_s: f64) -> Result<f64, Invalid> {
@@ -191,38 +192,4 @@ fn imbalance_g_mm(inputs: Inputs, chuck_mass_kg: f64, period_s: f64) -> Result<f
         true => Ok(inputs.need(&IMBALANCE_MASS)? * inputs.need(&IMBALANCE_RADIUS)?),
         false => Ok(0.0),
     }
-}
-
-pub(super) fn cutting(
-    outline: &Outline,
-    inputs: Inputs,
-    depth_mm: f64,
-    material: Option<Material>,
-) -> Result<Cutting, Invalid> {
-    let engagement = Engagement::new(outline, inputs.need(&FEED)?, depth_mm);
-    if engagement.radial_area_mm2 <= 0.0 {
-        let message = format!(
-            "a sharp tool with `{}` of 90° or more has no radial force; give it a `{}`",
-            MAJOR_ANGLE.name, NOSE_RADIUS.name
-        );
-        return Err(Invalid::new(&NOSE_RADIUS, message));
-    }
-    let kc11 = inputs.number(&KC11).or(material.map(|material| material.kc11_n_mm2));
-    let pressure_n_mm2 = match (inputs.number(&RADIAL_FORCE), kc11) {
-        (Some(force_n), _) => force_n / engagement.radial_area_mm2,
-        (None, Some(kc11)) => {
-            let mc = inputs.number(&MC).or(material.map(|material| material.mc)).unwrap_or(0.25);
-            inputs.need(&THRUST_RATIO)? * kc11 * engagement.mean_chip_mm.powf(-mc)
-        }
-        (None, None) => {
-            let message = format!(
-                "a flexible lathe needs a force: give `{}`, `{}` or `{}`",
-                MATERIAL.name, KC11.name, RADIAL_FORCE.name
-            );
-            return Err(Invalid::new(&RADIAL_FORCE, message));
-        }
-    };
-    let cutting = engagement.under_pressure(pressure_n_mm2);
-    let steady_n_um = inputs.number(&CUT_STIFFNESS).unwrap_or(cutting.steady_n_um);
-    Ok(Cutting { steady_n_um, direct_n_um: cutting.direct_n_um.max(steady_n_um), ..cutting })
 }

@@ -3,6 +3,7 @@
 mod description;
 mod dynamics;
 mod exhibit;
+mod force;
 mod holder;
 mod insert;
 mod keys;
@@ -10,6 +11,7 @@ mod lathe;
 mod materials;
 mod named;
 mod operation;
+mod part;
 mod schedule;
 mod setup;
 mod slender;
@@ -37,6 +39,8 @@ use super::{
     Chatter, Exhibit, Inputs, Invalid, MachiningTime, Model, Output, Process, Slot, Status, Trial,
     Workload, templates,
 };
+use crate::mechanics::direction::RADIAL;
+use crate::mechanics::stability::Onset;
 use crate::mechanics::structure::Structure;
 
 pub(super) static TURNING: Process = Process {
@@ -53,9 +57,11 @@ pub(super) static TURNING: Process = Process {
         "sweep",
         "map",
         "along_shaft",
+        "stepped_shaft",
         "sensitivity",
         "optimize",
-        "stability"
+        "stability",
+        "oriented_modes"
     ],
 };
 
@@ -97,7 +103,7 @@ impl Turning {
         let mut outputs = measurement.outputs();
         outputs.extend(setup.lathe.iter().flat_map(|_| [VIBRATION, RUNOUT]));
         let schedule = Schedule::new(&setup, &structure, measurement.layout, None)?;
-        let length_mm = inputs.number(&keys::CUT_LENGTH).or(inputs.number(&keys::LENGTH));
+        let length_mm = inputs.number(&keys::CUT_LENGTH).or(setup.part.length_mm);
         Ok(Box::new(Self {
             overriding: description::overriding_keys(inputs, &setup),
             dynamics: setup.lathe.as_ref().map(|lathe| Dynamics::of(lathe, &structure, operation)),
@@ -130,7 +136,8 @@ impl Model for Turning {
         let Schedule { passes, outline_points, plan, .. } = self.schedule;
         let cutting_us = 0.03 * passes as f64 + 2e-4 * outline_points;
         let steps = plan.map_or(0, |plan| plan.steps * (plan.settling + passes));
-        let stepping_us = 5e-4 * steps as f64;
+        let step_us = if plan.is_some_and(|plan| plan.coupled) { 2e-3 } else { 5e-4 };
+        let stepping_us = step_us * steps as f64;
         let cost_us = self.measurement.cost_us()
             + cutting_us
             + stepping_us
@@ -142,9 +149,12 @@ impl Model for Turning {
         let (setup, lathe) = (&self.setup, self.setup.lathe.as_ref());
         let own = [
             (&keys::NOSE_RADIUS, Some(setup.outline.major.radius)),
-            (&keys::POSITION, lathe.and_then(|lathe| Some(1e3 * lathe.frame.workpiece?.1))),
-            (&keys::RADIAL_FORCE, lathe.map(|lathe| lathe.cutting.force_n)),
-            (&keys::CUT_STIFFNESS, lathe.map(|lathe| lathe.cutting.steady_n_um)),
+            (
+                &keys::POSITION,
+                lathe.and_then(|lathe| Some(1e3 * lathe.frame.workpiece.as_ref()?.1)),
+            ),
+            (&keys::RADIAL_FORCE, lathe.map(|lathe| lathe.cutting.force_n[RADIAL])),
+            (&keys::CUT_STIFFNESS, lathe.map(|lathe| lathe.cutting.steady_n_um[RADIAL])),
             (&keys::RPM, setup.rpm),
             (&keys::SPEED, setup.speed_m_min),
         ];
@@ -192,13 +202,21 @@ impl Model for Turning {
 }
 
 impl Chatter for Turning {
-    fn margin(&self) -> f64 {
-        self.dynamics.as_ref().map_or(f64::INFINITY, |dynamics| dynamics.chatter_margin)
+    fn onset(&self) -> Onset {
+        self.dynamics.as_ref().map_or(Onset::NEVER, Dynamics::onset)
     }
 
-    fn margin_at(&self, inputs: Inputs) -> Option<f64> {
+    fn onset_at(&self, inputs: Inputs) -> Option<Onset> {
         let lathe = Setup::read(self.setup.operation, inputs).ok()?.lathe?;
-        Some(lathe.cutting_on(&self.structure_of(&lathe)).margin())
+        Some(lathe.cutting_on(&self.structure_of(&lathe)).onset())
+    }
+
+    fn depth(&self) -> Slot {
+        (&keys::DEPTH).into()
+    }
+
+    fn depth_note(&self) -> Option<String> {
+        self.levelling_note()
     }
 
     fn usual_axes(&self) -> Vec<(Slot, f64, f64)> {
@@ -209,7 +227,8 @@ impl Chatter for Turning {
         let other = match lathe.force_is_given {
             false => Some((&keys::DEPTH, depth_mm / 20.0, (4.0 * depth_mm).min(100.0))),
             true => {
-                lathe.frame.workpiece.map(|(beam, _)| (&keys::POSITION, 0.0, 1e3 * beam.length_m))
+                let length_mm = lathe.frame.workpiece.as_ref().and(self.setup.part.length_mm);
+                length_mm.map(|length_mm| (&keys::POSITION, 0.0, length_mm))
             }
         };
         [over_speed]

@@ -3,6 +3,7 @@
 use super::keys::{FEED, RPM};
 use super::lathe::Lathe;
 use super::setup::Setup;
+use crate::mechanics::direction::RADIAL;
 use crate::mechanics::envelope::Cutter;
 use crate::mechanics::stepper::Motion;
 use crate::mechanics::structure::Structure;
@@ -25,6 +26,8 @@ pub(super) struct Plan {
     /// Revolutions before the first pass.
     pub settling: usize,
     pub noisy: bool,
+    /// Whether it has oriented modes or process damping.
+    pub coupled: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -110,9 +113,10 @@ impl Schedule {
 fn likely_spread_um(setup: &Setup, structure: &Structure) -> f64 {
     let of_lathe = setup.lathe.as_ref().map_or(0.0, |lathe| {
         let shake = lathe.excitation;
-        let whirl_um = shake.imbalance_n * structure.cross_receptance(shake.imbalance_rad_s).norm();
-        2.0 * whirl_um
-            + 16.0 * shake.force_cv * lathe.cutting.deflection_um(structure.compliance_um_n)
+        let whirl_um =
+            shake.imbalance_n * structure.cross_receptance(shake.imbalance_rad_s)[0].norm();
+        let deflection_um = lathe.cutting.deflection_um(structure)[RADIAL].abs();
+        2.0 * whirl_um + 16.0 * shake.force_cv * deflection_um
     });
     let of_harmonics: f64 =
         setup.harmonics.iter().map(|harmonic| 2.0 * harmonic.amplitude_um).sum();
@@ -127,7 +131,8 @@ impl Plan {
         passes: f64,
         usual: Option<Self>,
     ) -> Result<Self, Invalid> {
-        let motion = Motion::new(lathe.cutting_on(structure), lathe.excitation);
+        let cut = lathe.cutting_on(structure);
+        let motion = Motion::new(cut, lathe.excitation);
         let needed = motion.steps_needed() * lathe.step_refinement;
         // Trials keep the usual step unless it is much too long for them. So they share vectors,
         // and a small change of an input leaves the noise in place.
@@ -149,6 +154,7 @@ impl Plan {
             steps: (steps as usize).next_multiple_of(2),
             settling: settling as usize,
             noisy: motion.is_noisy(),
+            coupled: !cut.is_plain(),
         })
     }
 }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::keys::*;
 use super::lathe::Lathe;
 use super::operation::Operation;
+use super::part::Part;
 use super::tooling;
 use crate::mechanics::outline::Outline;
 use crate::process::{Inputs, Invalid};
@@ -31,6 +32,7 @@ pub(super) struct Setup {
     /// Infinite if not given.
     pub depth_mm: f64,
     pub outline: Outline,
+    pub part: Part,
     /// The diameter that is cut.
     pub diameter_mm: Option<f64>,
     pub rpm: Option<f64>,
@@ -48,8 +50,9 @@ pub(super) struct Setup {
 impl Setup {
     pub(super) fn read(operation: Operation, inputs: Inputs) -> Result<Self, Invalid> {
         let feed_mm = inputs.need(&FEED)?;
+        let part = Part::read(inputs)?;
         let diameter_mm = match operation {
-            Operation::Turning => inputs.number(&DIAMETER),
+            Operation::Turning => part.diameter_mm(),
             Operation::Boring => inputs.number(&BORE).filter(|&bore| bore > 0.0),
         };
         let speed_m_min = speed_m_min(inputs, feed_mm)?;
@@ -59,6 +62,7 @@ impl Setup {
             feed_mm,
             depth_mm: inputs.number(&DEPTH).unwrap_or(f64::INFINITY),
             outline: tooling::outline(operation, inputs)?,
+            part,
             diameter_mm,
             rpm,
             speed_m_min: speed_m_min.or_else(|| Some(PI * diameter_mm? * rpm? / 1e3)),
@@ -85,8 +89,9 @@ impl Setup {
             });
         }
         if inputs.first_in("machine").or(inputs.first_in("bar")).is_some() {
-            setup.lathe =
-                Some(Lathe::read(inputs, &setup.outline, setup.period_s()?, diameter_mm)?);
+            let (Self { outline, part, speed_m_min, .. }, period_s) = (&setup, setup.period_s()?);
+            let lathe = Lathe::read(inputs, outline, part, period_s, diameter_mm, *speed_m_min)?;
+            setup.lathe = Some(lathe);
         }
         Ok(setup)
     }
@@ -99,32 +104,15 @@ impl Setup {
                 format!("`{}` must be under `{}`, or nothing is cut", MIN_CHIP.name, DEPTH.name),
             ));
         }
-        // Each entry must stay under the other, or may just reach it.
-        for (small, large, may_equal) in [(&POSITION, &LENGTH, true), (&BORE, &DIAMETER, false)] {
-            if let (Some(value), Some(bound)) = (inputs.number(small), inputs.number(large))
-                && (value > bound || value == bound && !may_equal)
-            {
-                let relation = if may_equal { "at most" } else { "under" };
-                let message = format!(
-                    "`{}` must be {relation} `{}` = {}, found {}",
-                    small.name,
-                    large.name,
-                    plain(bound),
-                    plain(value)
-                );
-                return Err(Invalid::new(small, message));
-            }
-        }
-        if let (Some(depth_mm), Some(diameter_mm)) =
-            (inputs.number(&DEPTH), inputs.number(&DIAMETER))
+        if let (Some(depth_mm), Some((diameter_mm, slot))) =
+            (inputs.number(&DEPTH), self.part.diameter)
         {
             let wall_mm = 0.5 * (diameter_mm - inputs.need(&BORE)?);
             if depth_mm >= wall_mm {
                 let message = format!(
-                    "`{}` must be under the {} mm of material that `{}` and `{}` leave, found {}",
+                    "`{}` must be under the {} mm of material that `{slot}` and `{}` leave, found {}",
                     DEPTH.name,
                     plain(wall_mm),
-                    DIAMETER.name,
                     BORE.name,
                     plain(depth_mm)
                 );

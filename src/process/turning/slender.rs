@@ -1,14 +1,16 @@
 //! Whether a workpiece that is simulated as rigid could stay steady on the stiffest of lathes.
 
+use super::force::cutting;
 use super::keys::*;
-use super::lathe::{clamped_workpiece, cutting};
 use super::materials::Material;
 use super::operation::Operation;
 use super::setup::Setup;
-use crate::mechanics::beam::{Beam, CLAMPED};
+use crate::mechanics::beam::{Bending, CLAMPED};
 use crate::mechanics::force::Cutting;
+use crate::mechanics::shaft::Shaft;
 use crate::mechanics::stability::Loop;
 use crate::mechanics::structure::Structure;
+use crate::numeric::linspace;
 use crate::process::{Inputs, Key};
 use crate::words::{listed, plain};
 
@@ -24,7 +26,7 @@ const SLOW_PERIOD_S: f64 = 60.0;
 #[derive(Debug, Clone)]
 pub(super) struct RigidPart {
     operation: Operation,
-    beam: Beam,
+    shaft: Shaft,
     /// The cut's distance from the chuck, if it is given.
     position_m: Option<f64>,
     damping_ratio: f64,
@@ -32,6 +34,12 @@ pub(super) struct RigidPart {
     length_key: &'static Key,
     assumes_material: bool,
     assumed_depth_mm: Option<f64>,
+}
+
+/// Where a shaft yields most, to a hundredth of its length.
+fn softest_m(shaft: &Shaft) -> f64 {
+    let places = linspace(0.0, shaft.length_m(), 101).map(|x_m| (x_m, shaft.compliance(x_m, x_m)));
+    places.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(x_m, _)| x_m)
 }
 
 impl RigidPart {
@@ -44,21 +52,24 @@ impl RigidPart {
         // A part is at least as long as the pass along it, and reaches as far as the cut.
         let given = |key: &'static Key| Some((key, inputs.number(key).filter(|&mm| mm >= 1.0)?));
         let at_least = [&CUT_LENGTH, &POSITION].into_iter().filter_map(given);
-        let (length_key, length_mm) =
-            given(&LENGTH).or(at_least.max_by(|a, b| a.1.total_cmp(&b.1)))?;
+        let own_length = setup.part.length_mm.map(|mm| (&LENGTH, mm));
+        let (length_key, length_mm) = own_length.or(at_least.max_by(|a, b| a.1.total_cmp(&b.1)))?;
 
         let assumes_material =
             ![&MATERIAL, &KC11, &RADIAL_FORCE].iter().any(|&key| inputs.has(key));
         let material = inputs.text(&MATERIAL).or(assumes_material.then_some(ASSUMED_MATERIAL));
         let material = material.and_then(Material::named);
-        let wall_mm = 0.5 * (inputs.number(&DIAMETER)? - inputs.number(&BORE)?);
+        let wall_mm = 0.5 * (setup.part.diameter_mm()? - inputs.number(&BORE)?);
         let assumed_depth_mm =
             (!inputs.has(&DEPTH)).then_some(ASSUMED_DEPTH_MM.min(0.25 * wall_mm));
         let depth_mm = assumed_depth_mm.unwrap_or(setup.depth_mm);
         Some(Self {
             operation: setup.operation,
-            beam: clamped_workpiece(inputs, length_mm, material).ok()?,
-            position_m: inputs.number(&POSITION).filter(|_| inputs.has(&LENGTH)).map(|mm| mm / 1e3),
+            shaft: setup.part.clamped(inputs, length_mm, material).ok()?,
+            position_m: inputs
+                .number(&POSITION)
+                .filter(|_| own_length.is_some())
+                .map(|mm| mm / 1e3),
             damping_ratio: inputs.number(&DAMPING)?,
             cutting: cutting(&setup.outline, inputs, depth_mm, material).ok()?,
             length_key,
@@ -71,9 +82,13 @@ impl RigidPart {
     fn chatters(&self, with_tailstock: bool) -> bool {
         let (tip_spring_n_m, share) =
             if with_tailstock { (CLAMPED, SOFTEST_SHARE) } else { (0.0, 1.0) };
-        let (beam, mut structure) = (Beam { tip_spring_n_m, ..self.beam }, Structure::default());
-        let position_m = self.position_m.unwrap_or(share * beam.length_m);
-        structure.add_beam(&beam, position_m, self.damping_ratio, None);
+        let shaft = Shaft { tip_spring_n_m, ..self.shaft.clone() };
+        let position_m = self.position_m.unwrap_or_else(|| match shaft.segments.len() {
+            1 => share * shaft.length_m(),
+            _ => softest_m(&shaft),
+        });
+        let mut structure = Structure::default();
+        structure.add_beam(&shaft, position_m, self.damping_ratio, None);
         let cut = Loop { structure: &structure, cutting: self.cutting, period_s: SLOW_PERIOD_S };
         cut.least_margin() < 1.0 && cut.margin() < 1.0
     }

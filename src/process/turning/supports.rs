@@ -49,7 +49,8 @@ impl<'a> Supports<'a> {
 
     /// A tap test has the supports in it already, and a rigid part feels none of them.
     pub(super) fn holds_beam(self) -> bool {
-        self.inputs.has(&LENGTH) && self.inputs.first_in("machine.modes").is_none()
+        let has_length = self.inputs.has(&LENGTH) || self.inputs.has(&STEP_LENGTH);
+        has_length && self.inputs.first_in("machine.modes").is_none()
     }
 
     /// The springs that the preset stands in for, each with the range of its log-uniform draws.

@@ -99,6 +99,13 @@ impl Surface {
         self.passes.extend(self.still.iter().zip(&self.scratch).map(moved));
     }
 
+    /// Moves the placed passes against the feed. The outer two stay, to span the trace.
+    pub(super) fn hold_back(&mut self, axial_um: impl Iterator<Item = f32>) {
+        let inner = self.passes.len() - 1;
+        let passes = self.passes[..inner].iter_mut().zip(axial_um).skip(1);
+        passes.for_each(|(pass, u)| pass.x_um -= f64::from(u));
+    }
+
     /// The displacement at even steps from the first pass on, with the harmonics added.
     pub(super) fn with_harmonics(
         &mut self,

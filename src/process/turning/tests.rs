@@ -44,7 +44,7 @@ fn a_slender_part_is_doubted_wherever_it_is_simulated_as_rigid() {
     // The trials have the bending of these, and chatter themselves.
     for machine in ["support=tailstock", "modes=[{frequency_hz=300,stiffness_n_um=0.4}]"] {
         let (model, doubts) = prepared(&format!("{cut} workpiece.length_mm=300 machine.{machine}"));
-        assert!(doubts.is_empty() && model.chatter().unwrap().margin() < 1.0, "{machine}");
+        assert!(doubts.is_empty() && model.chatter().unwrap().onset().margin < 1.0, "{machine}");
     }
 }
 
@@ -60,7 +60,7 @@ fn the_doubt_and_the_note_start_where_a_lathe_with_rigid_supports_chatters() {
         let chatters = |support: &str, share: f64| {
             let position_mm = share * f64::from(length_mm);
             let held = format!("{part} machine.support={support} cut.position_mm={position_mm}");
-            prepared(&held).0.chatter().unwrap().margin() < 1.0
+            prepared(&held).0.chatter().unwrap().onset().margin < 1.0
         };
         let (alone, propped) = (chatters("chuck", 1.0), chatters("tailstock", 0.586));
         let (model, doubts) = prepared(&part);

@@ -8,7 +8,9 @@ use super::Turning;
 use super::schedule::{Plan, Schedule};
 use super::setup::Setup;
 use super::surface::Surface;
-use crate::mechanics::stepper::{Excitation, Motion, Stepper};
+use crate::mechanics::coupled::CoupledStepper;
+use crate::mechanics::direction::RADIAL;
+use crate::mechanics::stepper::{Excitation, Motion, Revolution, Stepper, Stepping};
 use crate::mechanics::structure::Structure;
 use crate::metrology::Gauge;
 use crate::numeric::extremes;
@@ -28,6 +30,20 @@ pub(super) struct Ready<'a> {
     pub structure: Cow<'a, Structure>,
     pub schedule: Schedule,
     pub noise: Option<Seed>,
+}
+
+impl Ready<'_> {
+    /// The static deflection; 0 on a rigid lathe.
+    pub(super) fn deflection_um(&self) -> f64 {
+        let lathe = self.setup.lathe.as_ref();
+        lathe.map_or(0.0, |lathe| lathe.cutting.deflection_um(&self.structure)[RADIAL])
+    }
+
+    /// Whether the force pulls the tool in by more than the depth, or without end.
+    fn digs_in(&self) -> bool {
+        let deflection_um = self.deflection_um();
+        !deflection_um.is_finite() || deflection_um < -1e3 * self.setup.depth_mm
+    }
 }
 
 impl Turning {
@@ -63,6 +79,7 @@ impl Turning {
             gauge: self.measurement.gauge(),
             surface: Surface::default(),
             marks: Vec::new(),
+            axial_marks: Vec::new(),
             first_turn: Vec::new(),
         };
         for block in order
@@ -70,12 +87,14 @@ impl Turning {
             .flat_map(|alike| alike.chunks(LANES))
         {
             workspace.marks.clear();
+            workspace.axial_marks.clear();
             let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
             self.step(&lanes, |revolution| {
                 if workspace.marks.is_empty() {
-                    revolution.clone_into(&mut workspace.first_turn);
+                    revolution.radial_um.clone_into(&mut workspace.first_turn);
                 }
-                workspace.marks.push(revolution[0]);
+                workspace.marks.push(revolution.radial_um[0]);
+                workspace.axial_marks.extend(revolution.axial_um.first());
             });
             for (lane, (row, ready)) in block.iter().enumerate() {
                 let chatters = ready.schedule.chatters;
@@ -90,7 +109,7 @@ impl Turning {
     }
 
     /// Steps trials that share a plan, and hands over each revolution of their traces.
-    pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(&[Lanes])) {
+    pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(Revolution)) {
         let Some(plan) = block[0].schedule.plan else { return };
         let motions = block.iter().filter_map(|ready| {
             let lathe = ready.setup.lathe.as_ref()?;
@@ -100,7 +119,10 @@ impl Turning {
                 Excitation { force_cv, ..lathe.excitation },
             ))
         });
-        let mut stepper = Stepper::new(plan.steps, motions);
+        let stepper: &mut dyn Stepping = match plan.coupled {
+            true => &mut CoupledStepper::new(plan.steps, motions),
+            false => &mut Stepper::new(plan.steps, motions),
+        };
         // The trace has its own stream, so it does not depend on how long the settling took.
         let stream = |name| {
             let seed_of = |lane: usize| {
@@ -133,6 +155,8 @@ struct Workspace<'a> {
     surface: Surface,
     /// u at the trace's angle in each revolution; empty on a rigid lathe.
     marks: Vec<Lanes>,
+    /// The same along the axis; empty where nothing moves that way.
+    axial_marks: Vec<Lanes>,
     /// u at every step of the first revolution.
     first_turn: Vec<Lanes>,
 }
@@ -146,18 +170,23 @@ impl Workspace<'_> {
     ) -> Result<Swing, Invalid> {
         let (surface, gauge, setup) = (&mut self.surface, &mut self.gauge, &*ready.setup);
         surface.draw(setup, &ready.schedule, ready.noise, gauge.layout());
-        let marks = self.marks.iter().take(ready.schedule.passes).map(|mark| mark.0[lane]);
-        if !marks.clone().all(|u| f64::from(u).abs() < RUNAWAY_UM) {
+        let [marks, axial_marks] = [&self.marks, &self.axial_marks]
+            .map(|marks| marks.iter().take(ready.schedule.passes).map(|mark| mark.0[lane]));
+        let is_bounded = |u: f32| f64::from(u).abs() < RUNAWAY_UM;
+        if !marks.clone().chain(axial_marks.clone()).all(is_bounded) || ready.digs_in() {
             return Ok(Swing::BeyondCut);
         }
         surface.place_passes(setup, 0.0, marks);
+        surface.hold_back(axial_marks.clone());
         let runout_um = ready.schedule.plan.map(|_| {
             let first_turn = self.first_turn.iter().map(|u| u.0[lane]);
             peak_to_peak(surface.with_harmonics(setup, self.first_turn.len(), first_turn))
         });
         // With the rest position, since marks that meet a vibration in step can all lie to one side.
-        let (lowest_um, highest_um) = extremes(surface.heights_um().chain([0.0]));
-        if runout_um.unwrap_or(0.0).max(highest_um - lowest_um) > 1e3 * setup.depth_mm {
+        let range = |(lowest_um, highest_um): (f64, f64)| highest_um - lowest_um;
+        let radial_um = range(extremes(surface.heights_um().chain([0.0])));
+        let axial_um = range(extremes(axial_marks.map(f64::from).chain([0.0])));
+        if runout_um.unwrap_or(0.0).max(radial_um).max(axial_um) > 1e3 * setup.depth_mm {
             return Ok(Swing::BeyondCut);
         }
         surface.cut(setup, 0, gauge.trace_mut())?;

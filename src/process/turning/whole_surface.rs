@@ -8,8 +8,9 @@ use super::Turning;
 use super::setup::Setup;
 use super::surface::Surface;
 use super::trials::Ready;
+use crate::mechanics::stepper::Revolution;
 use crate::metrology::{Layout, Parameter, areal};
-use crate::numeric::lanes::LANES;
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::mean;
 use crate::process::{HeightMap, Invalid, Trial};
 
@@ -22,9 +23,9 @@ const RIGID_STEPS: usize = 3600;
 
 pub(super) struct WholeSurface {
     pub surface: Surface,
-    /// The displacement in each revolution, at the map's angles.
-    at_angles: Vec<Vec<f32>>,
-    /// The same at every time step of the first few revolutions.
+    /// The radial and the axial displacement in each revolution, at the map's angles.
+    at_angles: Vec<[Vec<f32>; 2]>,
+    /// The radial one at every time step of the first few revolutions.
     pub opening: Vec<f32>,
 }
 
@@ -32,17 +33,11 @@ impl Turning {
     /// Steps a trial again, and keeps every step of its first `revolutions`.
     pub(super) fn whole_surface(&self, ready: &Ready, revolutions: usize) -> WholeSurface {
         let (mut at_angles, mut opening) = (Vec::new(), Vec::new());
-        self.step(&[ready], |steps| {
+        self.step(&[ready], |Revolution { radial_um, axial_um }| {
             if at_angles.len() < revolutions {
-                opening.extend(steps.iter().map(|u| u.0[0]));
+                opening.extend(radial_um.iter().map(|u| u.0[0]));
             }
-            let at_angle = |angle: usize| {
-                let (step, rest) =
-                    (angle * steps.len() / MAP_ANGLES, angle * steps.len() % MAP_ANGLES);
-                let (here, next) = (steps[step].0[0], steps[(step + 1).min(steps.len() - 1)].0[0]);
-                here + (next - here) * rest as f32 / MAP_ANGLES as f32
-            };
-            at_angles.push((0..MAP_ANGLES).map(at_angle).collect::<Vec<f32>>());
+            at_angles.push([radial_um, axial_um].map(at_map_angles));
         });
 
         let mut surface = Surface::default();
@@ -90,6 +85,16 @@ impl Turning {
     }
 }
 
+/// The first lane of a revolution's steps at the map's angles; nothing if it has none.
+fn at_map_angles(steps: &[Lanes]) -> Vec<f32> {
+    let at_angle = |angle: usize| {
+        let (step, rest) = (angle * steps.len() / MAP_ANGLES, angle * steps.len() % MAP_ANGLES);
+        let (here, next) = (steps.get(step)?.0[0], steps[(step + 1).min(steps.len() - 1)].0[0]);
+        Some(here + (next - here) * rest as f32 / MAP_ANGLES as f32)
+    };
+    (0..MAP_ANGLES).map_while(at_angle).collect()
+}
+
 impl WholeSurface {
     /// The trace along the axis at one of the map's angles.
     pub(super) fn cut_at(
@@ -98,8 +103,10 @@ impl WholeSurface {
         angle: usize,
         profile: &mut [f32],
     ) -> Result<(), Invalid> {
-        let displacements_um = self.at_angles.iter().map(|revolution| revolution[angle]);
+        let displacements_um = self.at_angles.iter().map(|[radial, _]| radial[angle]);
         self.surface.place_passes(setup, angle as f64 / MAP_ANGLES as f64, displacements_um);
+        self.surface
+            .hold_back(self.at_angles.iter().filter_map(|[_, axial]| axial.get(angle).copied()));
         self.surface.cut(setup, angle as u64, profile)
     }
 

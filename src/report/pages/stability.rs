@@ -10,7 +10,7 @@ use crate::formats::export::csv::{csv, number};
 use crate::report::{Page, Section, Table, Tone};
 use crate::study::stability::{Lobes, Spot, Stability};
 use crate::study::summary::SAFE_MARGIN;
-use crate::words::with_digits;
+use crate::words::{figure, with_digits};
 
 /// The chart's colours stop here, so that they can show what happens near 1.
 const LARGEST_SHOWN: f64 = 30.0;
@@ -55,26 +55,79 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
         ),
     });
 
+    if result.configured.chatters && result.configured.chatter_frequency_hz > 0.0 {
+        let hz = figure(result.configured.chatter_frequency_hz);
+        page.answer.insert(1, format!("It does so at {hz} Hz."));
+    }
+    if lobes.depth.is_ok() {
+        page.answer.push(match result.limiting_depth_mm {
+            Some(mm) if mm < 1e-3 => "At some charted speeds any depth chatters.".to_owned(),
+            Some(mm) => format!(
+                "The limiting depth is {} mm: no shallower cut chatters at any charted speed.",
+                with_digits(mm, 3)
+            ),
+            None => "No depth chatters at any charted speed.".to_owned(),
+        });
+    }
+
     let row = |(name, spot): (&str, &Spot)| {
         [name.to_owned()]
             .into_iter()
             .chain(spot.inputs.values().map(value_in_words))
-            .chain([with_digits(spot.chatter_margin, 3)])
+            .chain([with_digits(spot.chatter_margin, 3), figure(spot.chatter_frequency_hz)])
             .collect()
+    };
+    let steadiest = |spot: &Spot| match spot.chatters {
+        true => "steadiest speed, which still chatters",
+        false => "steadiest speed",
     };
     let spots = [("configured", &result.configured)]
         .into_iter()
-        .chain(result.steadiest.as_ref().map(|spot| ("steadiest speed", spot)));
+        .chain(result.steadiest.as_ref().map(|spot| (steadiest(spot), spot)));
     let titles = lobes.axes.iter().map(|axis| axis.slot.title());
-    let header = [String::new()].into_iter().chain(titles).chain(["chatter margin".to_owned()]);
+    let results = ["chatter margin", "chatter frequency, Hz"].map(String::from);
+    let header = [String::new()].into_iter().chain(titles).chain(results);
     page.tables.push(Table::new(header, spots.map(row)));
     let words = "The margin is the factor on the cutting force at which chatter begins. Under 1 the cut chatters.";
-    page.sections.push(
-        Section::new("Lobes")
-            .say(words)
-            .figures(chart(lobes, result).into_iter().chain([curve(lobes, result)])),
-    );
+    let figures = [
+        depths(lobes, result),
+        chart(lobes, result),
+        Some(curve(lobes, result)),
+        frequencies(lobes, result),
+    ];
+    page.sections.push(Section::new("Lobes").say(words).figures(figures.into_iter().flatten()));
     page
+}
+
+/// The usual lobe diagram.
+fn depths(lobes: &Lobes, result: &Stability) -> Option<Figure> {
+    let (least_mm, &(_, configured_mm)) = (result.limiting_depth_mm?, lobes.depth.as_ref().ok()?);
+    // The peaks between lobes can be endless, and would flatten the rest.
+    let finite = result.limiting_depths_mm.iter().copied().filter(|mm| mm.is_finite());
+    let top_mm = (1.1 * finite.fold(0.0, f64::max)).min(8.0 * least_mm).max(1.3 * configured_mm);
+    let limits = result.axes[0].values.iter().zip(&result.limiting_depths_mm);
+    let steady = limits.clone().map(|(&speed, &mm)| (speed, 0.0, mm.min(top_mm)));
+    let edge = limits.map(|(&speed, &mm)| (speed, if mm <= top_mm { mm } else { f64::NAN }));
+    let depth = Axis::from("Depth of cut, mm").within(0.0, top_mm);
+    let chart = Chart::new(lobes.axes[0].slot.title(), depth)
+        .with(Shape::Band(steady.collect()), Ink::Main, "steady")
+        .with(Shape::Line(edge.collect()), Ink::Main, "chatter begins")
+        .with(Shape::Horizontal(least_mm), Ink::Dark, "limiting depth")
+        .with(Shape::Star((lobes.configured[0], configured_mm)), Ink::Alert, "configured cut");
+    let caption =
+        "The least depth that chatters at each speed, with the rest of the cut as configured.";
+    Some(chart.figure("limiting_depth", "Stability lobes", caption))
+}
+
+fn frequencies(lobes: &Lobes, result: &Stability) -> Option<Figure> {
+    let points = result.axes[0].values.iter().copied().zip(result.chatter_frequencies_hz.clone());
+    let points: Vec<_> = points.filter(|(_, hz)| !hz.is_nan()).collect();
+    let caption = "At the configured depth. Where the cut is steady, more force would start this.";
+    (!points.is_empty()).then(|| {
+        Chart::new(lobes.axes[0].slot.title(), "Chatter frequency, Hz")
+            .with(Shape::Dots(points), Ink::Main, "")
+            .figure("chatter_frequency", "Chatter frequency over speed", caption)
+    })
 }
 
 fn chart(lobes: &Lobes, result: &Stability) -> Option<Figure> {
@@ -105,7 +158,7 @@ fn chart(lobes: &Lobes, result: &Stability) -> Option<Figure> {
     } else {
         String::new()
     };
-    Some(chart.figure("lobes", "Lobe chart", format!("{sides}{cap}")))
+    Some(chart.figure("lobes", "Map of the margin", format!("{sides}{cap}")))
 }
 
 fn curve(lobes: &Lobes, result: &Stability) -> Figure {
@@ -126,6 +179,26 @@ fn curve(lobes: &Lobes, result: &Stability) -> Figure {
         .figure("margin", "Margin over speed", "With the rest of the cut as configured.")
 }
 
+fn unbounded(value: f64) -> String {
+    if value == f64::INFINITY { "inf".to_owned() } else { number(value) }
+}
+
+/// A row for each speed, with the rest of the cut as configured.
+pub(crate) fn lobes_csv(result: &Stability) -> String {
+    let speeds = &result.axes[0];
+    let header = [&*speeds.key, "chatter_margin", "chatter_frequency_hz", "limiting_depth_mm"];
+    let columns = [
+        &speeds.values,
+        &result.configured_margin,
+        &result.chatter_frequencies_hz,
+        &result.limiting_depths_mm,
+    ];
+    let row = |index: usize| {
+        columns.map(|column| unbounded(column.get(index).copied().unwrap_or(f64::NAN))).to_vec()
+    };
+    csv([header.map(String::from).to_vec()].into_iter().chain((0..speeds.values.len()).map(row)))
+}
+
 pub(crate) fn table_csv(result: &Stability) -> String {
     let header = result
         .axes
@@ -135,10 +208,8 @@ pub(crate) fn table_csv(result: &Stability) -> String {
         .collect();
     let rows = result.chatter_margin.iter().enumerate().flat_map(|(row, margins)| {
         let other = result.axes.get(1).map(|ticks| number(ticks.values[row]));
-        let margin_text =
-            |margin: f64| if margin == f64::INFINITY { "inf".to_owned() } else { number(margin) };
         result.axes[0].values.iter().zip(margins).map(move |(&x, &margin)| {
-            [number(x)].into_iter().chain(other.clone()).chain([margin_text(margin)]).collect()
+            [number(x)].into_iter().chain(other.clone()).chain([unbounded(margin)]).collect()
         })
     });
     csv([header].into_iter().chain(rows))

@@ -10,9 +10,9 @@ use crate::calibration::Calibration;
 use crate::config::{Dimension, Setting};
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::numeric::{extremes, mean};
-use crate::process::Output;
+use crate::process::{Output, Stretch};
 use crate::study::summary::{Band, CaseSummary, Summary};
-use crate::words::{percent, with_unit};
+use crate::words::{listed, percent, plain, with_unit};
 
 /// A key with at most this many values can be told apart by the colours of its curves.
 const MOST_SERIES: usize = 4;
@@ -365,15 +365,42 @@ impl Plots<'_> {
             .map(|(index, &x)| (x, finite(self.sweep.indicator(index, of.column))))
             .collect();
         let (low, high) = extremes(points.iter().map(|&(_, value)| value));
-        let shape =
-            if axis.categories.is_empty() { Shape::Line(points) } else { Shape::Dots(points) };
-        let chart = Chart::new(axis, with_unit(of.name, of.unit)).framed(Frame::Half).with(
-            shape,
-            Ink::Main,
-            "",
-        );
-        (high - low > 1e-6 * high.abs()).then(|| {
-            chart.figure(format!("sweep_{}", of.column), of.name, "At the nominal inputs.")
-        })
+        let is_named = !axis.categories.is_empty();
+        let outline = if is_named { &[] } else { self.sweep.first().model.outline(dimension.slot) };
+        // Along a shaft the margin spans decades, and what matters is how near it comes to 1.
+        let is_margin = of.column == "chatter_margin" && !outline.is_empty();
+        let y = Axis { logarithmic: is_margin, ..with_unit(of.name, of.unit).into() };
+        let mut chart = Chart::new(axis, y).framed(Frame::Half);
+        let mut caption = "At the nominal inputs.".to_owned();
+        if !outline.is_empty() {
+            let (foot, far) = match is_margin {
+                true => (0.5 * low.min(1.0), high),
+                false => (0.0, if high > -low { high } else { low }),
+            };
+            chart.add(silhouette(outline, foot, far, is_margin), Ink::Faint, "the shaft");
+            let diameters = outline.iter().map(|step| format!("{} mm", plain(step.diameter_mm)));
+            caption +=
+                &format!(" From the chuck on, the shaft is {} thick.", listed(diameters, "and"));
+        }
+        if is_margin {
+            chart.add(Shape::Horizontal(1.0), Ink::Alert, "chatter begins");
+        }
+        chart.add(if is_named { Shape::Dots(points) } else { Shape::Line(points) }, Ink::Main, "");
+        (high - low > 1e-6 * high.abs())
+            .then(|| chart.figure(format!("sweep_{}", of.column), of.name, caption))
     }
+}
+
+/// Half of a shaft's outline, which stands on `foot` and reaches a quarter of the way to `far`.
+fn silhouette(outline: &[Stretch], foot: f64, far: f64, is_logarithmic: bool) -> Shape {
+    let thickest_mm = extremes(outline.iter().map(|step| step.diameter_mm)).1;
+    let ends = |step: &Stretch| {
+        let share = 0.25 * step.diameter_mm / thickest_mm;
+        let top = match is_logarithmic {
+            true => foot * (far / foot).powf(share),
+            false => foot + (far - foot) * share,
+        };
+        [step.from_mm, step.to_mm].map(|x| (x, foot.min(top), foot.max(top)))
+    };
+    Shape::Band(outline.iter().flat_map(ends).collect())
 }
