@@ -5,7 +5,7 @@
 
 use super::{Page, Table};
 use crate::config::Units;
-use crate::figure::Axis;
+use crate::figure::{Axis, Shape};
 use crate::numeric::round_significant;
 use crate::process::inch::{InchUnit, inch_name};
 use crate::words::plain;
@@ -40,7 +40,12 @@ impl Page {
                 let labels = chart.layers.iter_mut().map(|layer| &mut layer.label);
                 labels.chain([&mut figure.title, &mut figure.caption]).for_each(convert_text);
                 let scales = (convert_axis(&mut chart.x), convert_axis(&mut chart.y));
-                chart.layers.iter_mut().for_each(|layer| layer.shape.scale(scales));
+                for layer in &mut chart.layers {
+                    layer.shape.scale(scales);
+                    if let Shape::Text(_, text) = &mut layer.shape {
+                        convert_text(text);
+                    }
+                }
                 if let Some(heat) = &mut chart.heat {
                     let scale = convert_axis(&mut heat.axis);
                     heat.values *= scale as f32;

@@ -97,3 +97,16 @@ fn repeats_in_a_file_of_format_1_count_as_parts() {
     // The parts' means are 0.73 and 0.87.
     assert_near(ra(&result, 0)[1], 0.8, 0.08);
 }
+
+/// The file must never be written again. It holds eight parts from one cut, with a tenth of their
+/// draws. The median is their geometric mean, and the band about Student's for a ninth.
+#[test]
+fn a_file_of_format_2_keeps_its_meaning() {
+    let file = in_project("tests/calibration/format_2.json");
+    let result = Shop::new(RIGID).predict("f\n0.18\n", &["--calibration", file.to_str().unwrap()]);
+    assert_says(&result["notes"], "8 parts at 1 cut");
+    let [low, median, high] = ra(&result, 0);
+    assert_near(median, 1.429, 0.01);
+    assert_near(low, 1.238, 0.03);
+    assert_near(high, 1.649, 0.03);
+}

@@ -38,6 +38,14 @@ fn without_ranges_it_varies_the_feed_and_calls_its_answer_a_first_trial() {
     );
 }
 
+#[test]
+fn the_next_trial_keeps_to_the_choices() {
+    let choices = "cut.feed_mm = 0.18\ntool.nose_radius_mm = 0.8\noptimize.'tool.nose_radius_mm' = [0.4, 1.2]";
+    let result =
+        Desk::with(format!("{FEED_RANGE}{choices}")).json("optimize cut.toml --measured Ra=1.83");
+    assert_eq!(result["best"]["inputs"]["tool.nose_radius_mm"], 1.2, "{result}");
+}
+
 /// The radius that 90 % of inserts exceed is 1.2816 SD under the mean.
 #[test]
 fn with_scatter_an_independent_batch_passes_at_the_stated_probability() {

@@ -11,6 +11,14 @@ const WORTHWHILE: f64 = 0.95;
 const MOST_MEASURED_FEEDS: usize = 12;
 
 impl Problem<'_> {
+    /// Whether a cut lies within what may be varied.
+    fn admits(&self, cut: &Config) -> bool {
+        let is_within = |dimension: &Dimension| {
+            cut.entry(dimension.slot).is_some_and(|entry| dimension.admits(&entry.setting))
+        };
+        self.judge.config.optimize.iter().all(is_within)
+    }
+
     /// The band narrows sharply at a measured feed, where the search's steps could pass over it.
     pub(super) fn fastest_measured_cut(&self) -> Option<Candidate> {
         let (config, calibration) = (self.judge.config, self.judge.calibration?);
@@ -24,12 +32,9 @@ impl Problem<'_> {
             .rev()
             .take(MOST_MEASURED_FEEDS)
             .map(|mm| config.at([(feed, &Setting::number(mm))]));
-        let is_allowed = |cut: &Config| {
-            config.optimize.iter().all(|dimension| {
-                cut.entry(dimension.slot).is_some_and(|entry| dimension.admits(&entry.setting))
-            })
-        };
-        cuts.filter(is_allowed).filter_map(|cut| self.judge.confirm(&cut)).find(|cut| cut.passes)
+        cuts.filter(|cut| self.admits(cut))
+            .filter_map(|cut| self.judge.confirm(&cut))
+            .find(|cut| cut.passes)
     }
 
     /// It sets out from the measured cut, where the band is narrowest, or else from the answer.
@@ -59,7 +64,7 @@ impl Problem<'_> {
                         .map(Setting::number)
                 }
             };
-            self.judge.confirm(&start.at([(feed, &setting?)]))
+            self.judge.confirm(&Some(start.at([(feed, &setting?)])).filter(|cut| self.admits(cut))?)
         };
         let fastest =
             starts.filter_map(trial).min_by(|a, b| a.machining_time.total_cmp(&b.machining_time));
