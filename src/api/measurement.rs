@@ -64,9 +64,13 @@ impl Measurement {
     pub fn table(table: impl Into<Input>) -> Self {
         Self(Source::Table(table.into()))
     }
+}
+
+impl std::str::FromStr for Measurement {
+    type Err = Error;
 
     /// Reads `Ra=1.83,1.79`, or `Ra=1,83;1,79` with decimal commas. Anything else is a table's path.
-    pub(crate) fn from_flag(text: &str) -> Result<Self> {
+    fn from_str(text: &str) -> Result<Self> {
         let Some((output, list)) =
             text.split_once('=').filter(|_| !std::path::Path::new(text).exists())
         else {

@@ -29,7 +29,7 @@ pub(super) struct JudgingFlags {
 
 impl JudgingFlags {
     pub(super) fn measured(&self) -> Result<Vec<Measurement>> {
-        self.measured.iter().map(|text| Measurement::from_flag(text)).collect()
+        self.measured.iter().map(|text| text.parse()).collect()
     }
 
     pub(super) fn exit(&self, is_shown_to_pass: bool, is_met: bool) -> Exit {

@@ -2,6 +2,7 @@
 
 mod distribution;
 mod grade;
+mod json;
 pub(crate) mod keys;
 mod read;
 #[cfg(test)]
@@ -20,7 +21,8 @@ pub(crate) use self::grade::grade;
 use self::source::Source;
 pub(crate) use self::unknown::in_both_units;
 use crate::error::{ConfigError, Error, Place, Result};
-use crate::formats::text::{decode, read_limited};
+use crate::formats::Input;
+use crate::formats::text::decode;
 use crate::process::{Inputs, Invalid, Key, Kind, PROCESSES, Process, Slot, Value, inch};
 use crate::stats::distribution::Distribution;
 use crate::words::plain;
@@ -174,16 +176,49 @@ fn stem(file: &str) -> String {
 impl Config {
     /// Reads a TOML file in any usual encoding.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::parse_named(&path.display().to_string(), &decode(&read_limited(path, MOST_BYTES)?))
+        Self::read(path)
+    }
+
+    /// As [`Self::load`], for a file that may be in memory.
+    ///
+    /// ```
+    /// use profilogram::{Config, Input};
+    ///
+    /// let config = Config::read(Input::bytes("shaft.toml", "cut.feed_mm = 0.2"))?;
+    /// assert!(config.to_toml().contains("title = \"shaft\""));
+    /// # Ok::<(), profilogram::Error>(())
+    /// ```
+    pub fn read(file: impl Into<Input>) -> Result<Self> {
+        let file = file.into();
+        let name = file.name().display().to_string();
+        Self::of(&name, &Source::file(&name, &decode(&file.read(MOST_BYTES)?)))
     }
 
     /// Reads TOML text.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::parse_named("config", text)
+        Self::of("config", &Source::file("config", text))
     }
 
-    fn parse_named(file: &str, text: &str) -> Result<Self> {
+    /// Reads a JSON object that is shaped as the TOML. `null` leaves a key out, and `"inf"` is
+    /// infinity.
+    ///
+    /// ```
+    /// use profilogram::Config;
+    ///
+    /// let config = Config::from_json(r#"{"cut": {"feed_mm": 0.2, "depth_mm": null}}"#)?;
+    /// assert_eq!(config.to_toml(), Config::parse("cut.feed_mm = 0.2")?.to_toml());
+    /// # Ok::<(), profilogram::Error>(())
+    /// ```
+    pub fn from_json(text: &str) -> Result<Self> {
+        let refuse = |problem: String| Place::Named("config".to_owned()).error(problem);
+        let document = serde_json::from_str(text)
+            .map_err(|error| refuse(format!("this is not valid JSON: {error}")))?;
+        let toml = json::as_toml(&document)
+            .ok_or_else(|| refuse("a config must be a table of keys and values".to_owned()))?;
+        Self::of("config", &Source::generated("config", toml))
+    }
+
+    fn of(file: &str, source: &Source) -> Result<Self> {
         let mut config = Self {
             file: file.to_owned(),
             title: stem(file),
@@ -195,7 +230,7 @@ impl Config {
             optimize: Arc::default(),
             stability: Arc::default(),
         };
-        config.absorb(&Source::file(file, text))?;
+        config.absorb(source)?;
         Ok(config)
     }
 
@@ -303,7 +338,6 @@ impl Config {
     }
 
     /// The label and the text of each field of `[report]` that is filled in.
-    #[allow(dead_code)]
     pub(crate) fn report(&self) -> Vec<(&'static str, String)> {
         let field = |&key: &&'static Key| Some((key.label, self.entry(key)?.setting.label()));
         let fields = keys::REPORT_KEYS.iter().filter_map(field);

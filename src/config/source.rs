@@ -27,6 +27,11 @@ impl<'a> Source<'a> {
         Self { name, text, is_file: true }
     }
 
+    /// Text that the user never saw, so that its lines would mean nothing.
+    pub(super) fn generated(name: &'a str, text: String) -> Self {
+        Self { name, text: text.into(), is_file: false }
+    }
+
     /// `key = value`. A shell takes the quotes off text, so they are put back where needed.
     pub(super) fn assignment(name: &'a str, key: &str, value: &str, is_text: bool) -> Self {
         let value = value.trim();
@@ -35,7 +40,7 @@ impl<'a> Source<'a> {
             parsed => parsed.is_ok() || value.starts_with(['[', '{', '"', '\'']),
         };
         let value = if is_toml { value.to_owned() } else { super::write::quoted(value) };
-        Self { name, text: format!("{key} = {value}").into(), is_file: false }
+        Self::generated(name, format!("{key} = {value}"))
     }
 
     pub(super) fn text(&self, span: Range<usize>) -> &str {

@@ -1,5 +1,7 @@
 //! Configs that are read, changed and written back.
 
+use std::collections::BTreeSet;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -111,5 +113,28 @@ proptest! {
                 prop_assert!(accepted > 0, "no value suits {}", inch);
             }
         }
+    }
+}
+
+/// The `toml` crate's own conversion is the independent method.
+#[test]
+fn json_says_what_its_toml_says() {
+    for template in PROCESSES.iter().flat_map(|process| process.templates) {
+        let text = template.text.replace("= inf", "= \"inf\"");
+        let json = serde_json::to_string(&toml::from_str::<toml::Table>(&text).unwrap()).unwrap();
+        let [from_json, from_toml] = [Config::from_json(&json), Config::parse(template.text)]
+            .map(|config| config.unwrap().values().into_iter().collect::<BTreeSet<_>>());
+        assert_eq!(from_json, from_toml, "{}", template.name);
+    }
+    let title = Config::from_json(r#"{"title": "a\n\"b\" \u007f"}"#).unwrap().title;
+    assert_eq!(title, "a\n\"b\" \u{7f}");
+    for (json, words) in [
+        (r#"{"cut": {"fed_mm": 1}}"#, "did you mean `cut.feed_mm`"),
+        (r#"{"a\nb": 1}"#, "unknown key"),
+        (r#"{"sweep": {"cut.feed_mm": [0.1, null]}}"#, "must be a number"),
+        ("[]", "must be a table"),
+    ] {
+        let message = Config::from_json(json).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
     }
 }

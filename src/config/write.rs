@@ -18,8 +18,12 @@ pub(crate) struct Line {
     pub is_default: bool,
 }
 
+/// A TOML string on one line, which can stand as a key too.
 pub(super) fn quoted(text: &str) -> String {
-    toml::Value::from(text).to_string()
+    match text.contains(char::is_control) {
+        true => serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f"),
+        false => toml::Value::from(text).to_string(),
+    }
 }
 
 fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
@@ -203,6 +207,18 @@ impl Config {
             }
         }
         slots
+    }
+
+    /// Each value that is given, as the metric name and the TOML that [`Self::set`] takes.
+    ///
+    /// ```
+    /// let config = profilogram::Config::parse("cut.feed_ipr = 0.01")?;
+    /// assert!(config.values().contains(&("cut.feed_mm".to_owned(), "0.254".to_owned())));
+    /// # Ok::<(), profilogram::Error>(())
+    /// ```
+    pub fn values(&self) -> Vec<(String, String)> {
+        let given = self.all_lines().into_iter().filter(|line| !line.is_default);
+        given.map(|line| (line.name, line.value)).collect()
     }
 
     /// TOML that repeats this config, with its defaults written out.
