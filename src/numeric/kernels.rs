@@ -231,7 +231,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::numeric::lanes::on_every_path;
+    use crate::numeric::lanes::{on_every_path, with_either_rounding};
     use crate::numeric::seed::Seed;
     use crate::numeric::{extremes, mean};
 
@@ -243,14 +243,16 @@ mod tests {
     }
 
     fn assert_twin(length: usize, kernel: impl Fn(&mut [f32]), twin: impl Fn(usize) -> f32) {
-        let out = on_every_path(|| {
-            let mut out = vec![0.0; length];
-            kernel(&mut out);
-            out
+        with_either_rounding(|| {
+            let out = on_every_path(|| {
+                let mut out = vec![0.0; length];
+                kernel(&mut out);
+                out
+            });
+            for (i, found) in out.into_iter().enumerate() {
+                assert!((found - twin(i)).abs() < 2e-5, "at {i} of {length}: {found}, {}", twin(i));
+            }
         });
-        for (i, found) in out.into_iter().enumerate() {
-            assert!((found - twin(i)).abs() < 2e-5, "at {i} of {length}: {found}, {}", twin(i));
-        }
     }
 
     #[test]

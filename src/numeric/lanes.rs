@@ -1,12 +1,12 @@
 //! The vector type that every kernel uses, and the choice of instruction set at run time.
 //!
-//! Kernels are 16 lanes wide on every CPU and fuse their multiply-adds on every CPU, so all
-//! instruction sets give the same bits.
+//! Kernels are 16 lanes wide on every CPU, so all instruction sets that fuse a multiply-add give
+//! the same bits. The others round it twice, since emulating it would cost ten times as much.
 
 use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Fallback, Level, f32x16};
+use fearless_simd::{Level, f32x16};
 
 pub(crate) const LANES: usize = 16;
 
@@ -37,10 +37,8 @@ macro_rules! vectorized {
             }
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             fearless_simd::Level::Avx2($simd) => $crate::numeric::lanes::vectorized!($simd, $body),
-            #[cfg(target_arch = "aarch64")]
-            fearless_simd::Level::Neon($simd) => $crate::numeric::lanes::vectorized!($simd, $body),
             _ => {
-                let $simd = fearless_simd::Fallback::new();
+                let $simd = $crate::numeric::lanes::baseline();
                 $crate::numeric::lanes::vectorized!($simd, $body)
             }
         }
@@ -55,21 +53,30 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// The instructions that every CPU of this architecture has.
+#[inline(always)]
+pub(crate) fn baseline() -> impl Simd {
+    cfg_select! {
+        target_arch = "x86_64" => Level::baseline().as_sse2().expect("x86-64 has SSE2"),
+        target_arch = "aarch64" => Level::baseline().as_neon().expect("AArch64 has NEON"),
+        _ => fearless_simd::Fallback::new(),
+    }
+}
+
 /// The environment variable that names an instruction set to use in place of the widest.
 pub(crate) const PATH_VARIABLE: &str = "PROFILOGRAM_SIMD";
 
 /// The instruction sets of this CPU by name, narrowest first.
 pub(crate) fn paths() -> Vec<(&'static str, Level)> {
-    let best = Level::new();
-    let mut paths = vec![("scalar", Level::fallback())];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        paths.extend(best.as_avx2().map(|token| ("avx2", Level::Avx2(token))));
-        paths.extend(best.as_avx512().map(|token| ("avx512", Level::Avx512(token))));
-    }
-    #[cfg(target_arch = "aarch64")]
-    paths.push(("neon", best));
-    paths
+    let name = if cfg!(target_arch = "aarch64") { "neon" } else { "scalar" };
+    let wider: [Option<(&str, Level)>; _] = cfg_select! {
+        any(target_arch = "x86", target_arch = "x86_64") => [
+            Level::new().as_avx2().map(|token| ("avx2", Level::Avx2(token))),
+            Level::new().as_avx512().map(|token| ("avx512", Level::Avx512(token))),
+        ],
+        _ => [],
+    };
+    [(name, baseline().level())].into_iter().chain(wider.into_iter().flatten()).collect()
 }
 
 /// The instruction set in use, and its name.
@@ -80,30 +87,53 @@ pub(crate) static PATH: LazyLock<(&'static str, Level)> = LazyLock::new(|| {
 });
 
 #[inline]
-pub(crate) fn level() -> Level {
+fn path() -> (&'static str, Level) {
     #[cfg(test)]
-    if let Some(level) = FORCED.get() {
-        return level;
+    if let Some(path) = FORCED.get() {
+        return path;
     }
-    PATH.1
+    *PATH
+}
+
+#[inline]
+pub(crate) fn level() -> Level {
+    path().1
+}
+
+/// Whether a multiply-add is rounded once. Trials have the same bits wherever this is the same.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) fn is_fused() -> bool {
+    path().0 != "scalar"
 }
 
 #[cfg(test)]
-thread_local!(static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) });
+thread_local! {
+    static FORCED: std::cell::Cell<Option<(&'static str, Level)>> = const { std::cell::Cell::new(None) };
+}
 
-/// Runs `work` on every instruction set of this CPU, and returns the result that all agree on.
+/// Runs `work` on every instruction set of this CPU that rounds as the one in use does, and
+/// returns the result that all agree on.
 #[cfg(test)]
 pub(crate) fn on_every_path<T: PartialEq>(mut work: impl FnMut() -> T) -> T {
-    let first = work();
-    for (name, level) in paths() {
-        FORCED.set(Some(level));
-        assert!(work() == first, "the {name} path gives other bits");
+    let (first, fused, before) = (work(), is_fused(), FORCED.get());
+    for path in paths() {
+        FORCED.set(Some(path));
+        assert!(is_fused() != fused || work() == first, "the {} path gives other bits", path.0);
     }
-    FORCED.set(None);
+    FORCED.set(before);
     first
 }
 
-/// `self·factor + term`, rounded once on every CPU.
+/// Runs a test on the instruction set in use, and again on the narrowest.
+#[cfg(test)]
+pub(crate) fn with_either_rounding(mut test: impl FnMut()) {
+    test();
+    let before = FORCED.replace(Some(paths()[0]));
+    test();
+    FORCED.set(before);
+}
+
+/// `self·factor + term`, rounded once if [`is_fused`].
 pub(crate) trait Fused<S: Simd>: Sized {
     fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self;
 }
@@ -111,22 +141,8 @@ pub(crate) trait Fused<S: Simd>: Sized {
 impl<S: Simd> Fused<S> for f32x16<S> {
     #[inline(always)]
     fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
-        let simd = self.simd;
-        let (factor, term): (Self, Self) = (factor.simd_into(simd), term.simd_into(simd));
-        match simd.level() {
-            Level::Fallback(_) => {
-                emulated_fma([self.to_array(), factor.to_array(), term.to_array()]).simd_into(simd)
-            }
-            _ => self.mul_add_precise(factor, term),
-        }
+        self.mul_add(factor, term)
     }
-}
-
-/// The emulation is long, and inlining it into every kernel would multiply the build time.
-#[inline(never)]
-fn emulated_fma(operands: [[f32; LANES]; 3]) -> [f32; LANES] {
-    let [value, factor, term] = operands.map(|lanes| f32x16::load_array(Fallback::new(), lanes));
-    value.mul_add_precise(factor, term).to_array()
 }
 
 /// The vector at `at`, with `fill` in the lanes past the end of `values`.

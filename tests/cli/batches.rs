@@ -27,11 +27,11 @@ fn a_seed_repeats_its_trials_on_any_threads_and_in_any_batch() {
 }
 
 #[test]
-fn every_instruction_set_gives_the_same_bytes() {
+fn every_instruction_set_that_fuses_gives_the_same_bytes() {
     let desk = Desk::with(SHAFT);
     desk.case(&format!("{BUSY} --trials 48 --out widest"));
     let mut tried = 0;
-    for path in ["scalar", "avx2", "avx512", "neon"] {
+    for path in ["avx2", "avx512", "neon"] {
         let mut command =
             desk.command(&format!("run cut.toml {BUSY} --trials 48 --no-report --out {path}"));
         let output = command.env("PROFILOGRAM_SIMD", path).output().unwrap();
@@ -44,7 +44,26 @@ fn every_instruction_set_gives_the_same_bytes() {
             tried += 1;
         }
     }
-    assert!(tried >= 2);
+    assert!(tried >= 1);
+}
+
+/// The expected values are the widest path's. Chatter magnifies rounding, so it is left out.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_path_without_fusing_differs_only_by_rounding() {
+    let (desk, flags) = (Desk::with(SHAFT), format!("{BUSY} --trials 48"));
+    desk.case(&format!("{flags} --out widest"));
+    let mut command = desk.command(&format!("run cut.toml {flags} --no-report --out scalar"));
+    assert!(command.env("PROFILOGRAM_SIMD", "scalar").output().unwrap().status.success());
+    let statuses = desk.column("widest/trials.csv", "status");
+    assert_eq!(desk.column("scalar/trials.csv", "status"), statuses);
+    let steady: Vec<usize> = (0..48).filter(|&trial| statuses[trial] == "ok").collect();
+    assert!(steady.len() > 24);
+    for name in ["Ra_um", "Rz_um", "vibration_um", "runout_um"] {
+        let [found, expected] =
+            ["scalar", "widest"].map(|out| desk.numbers(&format!("{out}/trials.csv"), name));
+        steady.iter().for_each(|&trial| assert_close(found[trial], expected[trial], 1e-3));
+    }
 }
 
 #[test]

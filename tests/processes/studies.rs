@@ -30,6 +30,10 @@ fn example(name: &str) -> std::path::PathBuf {
 
 #[test]
 fn a_trial_is_the_same_in_any_batch_on_any_threads_and_cpu() {
+    let narrowest_fused = cfg_select! {
+        target_arch = "x86_64" => if is_x86_feature_detected!("avx2") { "avx2" } else { "" },
+        _ => "",
+    };
     for name in EXAMPLES {
         let folder = tempfile::tempdir().unwrap();
         let trials = |out: &str, flags: &str, simd: &str| {
@@ -38,7 +42,7 @@ fn a_trial_is_the_same_in_any_batch_on_any_threads_and_cpu() {
             fs::read_to_string(out.join("trials.csv")).unwrap()
         };
         let (few, many) = (
-            trials("few", "--trials 5 --threads 1", "scalar"),
+            trials("few", "--trials 5 --threads 1", narrowest_fused),
             trials("many", "--trials 40 --threads 3", ""),
         );
         assert!(few.lines().count() == 6 && many.starts_with(&few), "{name}");
