@@ -1,18 +1,20 @@
 //! The profile that a row of passes leaves: the exact lower envelope of the tool's outline.
 
+use std::ops::Range;
+
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::outline::Outline;
+pub(crate) use super::outline::Pass;
+use super::overlap::Overlap;
 use crate::numeric::extremes;
+use crate::numeric::kernels::range;
 use crate::numeric::lanes::{Fused, LANES, load, offsets, polynomial, ramp, store, vectorized};
 
-/// Where the tool's tip stands on one pass. x counts from the first sample.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Pass {
-    pub x_um: f64,
-    pub height_um: f64,
-}
+/// Hidden passes are sought only where each covers this many samples, and each sample this many passes.
+const LONG_PASS: f64 = 512.0;
+const CROWDED: f64 = 4.0;
 
 /// Deviations of the edge from its outline, at the profile's spacing.
 #[derive(Debug, Clone, Copy)]
@@ -77,15 +79,48 @@ impl Cutter<'_> {
         profile: &mut [f32],
     ) {
         profile.fill(self.depth_um.min(1e9) as f32);
+        let covered = &self.covered(passes, reach, edge, spacing_um, profile.len());
         let widest_um = reach.ahead_um.max(reach.behind_um) + 2.0 * LANES as f64 * spacing_um;
         match Drawn::new(self.outline).near_tip(widest_um) {
             Ok(near) => {
-                vectorized!(simd => self.sweep(simd, &near, passes, reach, edge, spacing_um, profile))
+                vectorized!(simd => self.sweep(simd, &near, passes, covered, edge, spacing_um, profile))
             }
             Err(whole) => {
-                vectorized!(simd => self.sweep(simd, &whole, passes, reach, edge, spacing_um, profile))
+                vectorized!(simd => self.sweep(simd, &whole, passes, covered, edge, spacing_um, profile))
             }
         }
+    }
+
+    /// The samples that each pass may shape.
+    fn covered(
+        &self,
+        passes: &[Pass],
+        reach: Reach,
+        edge: Option<EdgeRoughness>,
+        spacing_um: f64,
+        points: usize,
+    ) -> Vec<Range<usize>> {
+        let per_um = spacing_um.recip();
+        let within_reach = |pass: &Pass| {
+            let end = ((pass.x_um + reach.ahead_um) * per_um + 1.0) as usize;
+            ((pass.x_um - reach.behind_um) * per_um) as usize..end.min(points)
+        };
+        let mut covered: Vec<_> = passes.iter().map(within_reach).collect();
+        let is_long = (reach.behind_um + reach.ahead_um) * per_um > LONG_PASS;
+        if is_long && covered.iter().map(Range::len).sum::<usize>() as f64 > CROWDED * points as f64
+        {
+            // Past the ends of its roughness the edge is smooth.
+            let (low_um, high_um) = edge.map_or((0.0, 0.0), |edge| range(edge.heights_um));
+            let overlap = Overlap {
+                outline: self.outline,
+                passes,
+                spacing_um,
+                slack_um: high_um.max(0.0) - low_um.min(0.0),
+                only_earlier_hide: self.min_chip_um > 0.0,
+            };
+            overlap.narrow(&mut covered, points);
+        }
+        covered
     }
 
     #[inline(always)]
@@ -98,23 +133,28 @@ impl Cutter<'_> {
         simd: S,
         shape: &impl Shape,
         passes: &[Pass],
-        reach: Reach,
+        covered: &[Range<usize>],
         edge: Option<EdgeRoughness>,
         spacing_um: f64,
         profile: &mut [f32],
     ) {
         let (min_chip, per_um) = (self.min_chip_um as f32, spacing_um.recip());
-        for pass in passes {
-            let tip = pass.x_um * per_um;
-            let first = (tip - reach.behind_um * per_um) as usize / LANES * LANES;
-            let end = ((tip + reach.ahead_um * per_um + 1.0) as usize).min(profile.len());
+        for (pass, covered) in passes.iter().zip(covered).filter(|(_, own)| !own.is_empty()) {
+            let (tip, first, end) =
+                (pass.x_um * per_um, covered.start / LANES * LANES, covered.end);
+            let first_um = first as f64 * spacing_um - pass.x_um;
             let mut offset = ramp(simd) + (first as f64 - tip) as f32;
             // The edge's roughness is read at the same fraction of a sample all along the pass.
             let on_edge = edge.map_or(0.0, |edge| edge.tip as f64 + first as f64 - tip);
             let (edge_index, edge_fraction) =
                 (on_edge.floor() as isize, (on_edge - on_edge.floor()) as f32);
             for along in offsets(end.saturating_sub(first)) {
-                let mut z = shape.height_um(offset * spacing_um as f32) + pass.height_um as f32;
+                let (x_um, from_um) =
+                    (offset * spacing_um as f32, first_um + along as f64 * spacing_um);
+                let mut z = match shape.straight(from_um, from_um + LANES as f64 * spacing_um) {
+                    Some(line) => (x_um - line.x_um).fma(line.slope, line.height_um),
+                    None => shape.height_um(x_um),
+                } + pass.height_um as f32;
                 offset += LANES as f32;
                 if let Some(edge) = edge {
                     z += edge.at(simd, along.saturating_add_signed(edge_index), edge_fraction);
@@ -140,6 +180,20 @@ impl EdgeRoughness<'_> {
 trait Shape {
     /// The height above the tip, at `x_um` ahead of it.
     fn height_um<S: Simd>(&self, x_um: f32x16<S>) -> f32x16<S>;
+
+    /// The line that it follows over a stretch, if it does. That spares a root and a quotient.
+    #[inline(always)]
+    fn straight(&self, _from_um: f64, _to_um: f64) -> Option<Line> {
+        None
+    }
+}
+
+/// A straight part of an outline, by a point on it.
+#[derive(Debug, Clone, Copy)]
+struct Line {
+    x_um: f32,
+    height_um: f32,
+    slope: f32,
 }
 
 /// Any outline. Of each pair, the major side comes first.
@@ -147,6 +201,7 @@ struct Drawn {
     radius: f32,
     wiper: f32,
     tangent_widths: [f32; 2],
+    tangent_heights: [f32; 2],
     slopes: [f32; 2],
 }
 
@@ -165,6 +220,7 @@ impl Drawn {
             radius: (1e3 * outline.major.radius).max(1e-9) as f32,
             wiper: (1e3 * outline.wiper_mm) as f32,
             tangent_widths: sides.map(|side| (1e3 * side.tangent_point().0) as f32),
+            tangent_heights: sides.map(|side| (1e3 * side.tangent_point().1) as f32),
             slopes: sides.map(|side| (side.sin / side.cos).min(1e15) as f32),
         }
     }
@@ -198,6 +254,22 @@ impl Shape for Drawn {
         let arc = square / ((-square + self.radius * self.radius).max(0.0).sqrt() + self.radius);
         (behind - arc_behind).fma(self.slopes[1], (ahead - arc_ahead).fma(self.slopes[0], arc))
     }
+
+    #[inline(always)]
+    fn straight(&self, from_um: f64, to_um: f64) -> Option<Line> {
+        let (ahead_um, behind_um) = (self.tangent_widths[0], -self.wiper - self.tangent_widths[1]);
+        let (x_um, height_um, slope) = if from_um >= ahead_um.into() {
+            (ahead_um, self.tangent_heights[0], self.slopes[0])
+        } else if to_um <= behind_um.into() {
+            (behind_um, self.tangent_heights[1], -self.slopes[1])
+        } else if to_um <= 0.0 && from_um >= (-self.wiper).into() {
+            (0.0, 0.0, 0.0)
+        } else {
+            return None;
+        };
+        // Beside a vertical edge, rounding could turn a point's side and so its height's sign.
+        (slope.abs() < 1e3).then_some(Line { x_um, height_um, slope })
+    }
 }
 
 impl Shape for NearTip {
@@ -224,8 +296,7 @@ mod tests {
         edge: Option<EdgeRoughness>,
         spacing_um: f64,
     ) -> Vec<f32> {
-        let edge_um =
-            edge.map_or((0.0, 0.0), |edge| crate::numeric::kernels::range(edge.heights_um));
+        let edge_um = edge.map_or((0.0, 0.0), |edge| range(edge.heights_um));
         on_every_path(|| {
             let mut profile = vec![0.0; 2001];
             cutter.cut(passes, cutter.reach_of(passes, edge_um), edge, spacing_um, &mut profile);
@@ -261,35 +332,73 @@ mod tests {
         }
     }
 
+    /// How many samples differ from those of a twin that tries every pass at every point, in `f64`.
+    fn samples_off(cutter: Cutter, feed_um: f64, shake_um: f64, rough_um: f64) -> usize {
+        let mut random = Seed::new(1).generator();
+        let pass = |i: i32| Pass {
+            x_um: feed_um * (f64::from(i) + random.random_range(-0.1..0.1)),
+            height_um: shake_um * random.random_range(-1.0..1.0),
+        };
+        let passes: Vec<_> = (-150..200).map(pass).collect();
+        let wave = |x_um: f64| rough_um * (x_um / 20.0).sin();
+        let heights: Vec<f32> =
+            (-30_000..30_000).map(|i| wave(0.5 * f64::from(i)) as f32).collect();
+        let edge = EdgeRoughness { heights_um: &heights, tip: 30_000 };
+        let profile = cut(cutter, &passes, Some(edge), 0.5);
+
+        let twin = |x_um: f64| {
+            passes.iter().fold(cutter.depth_um, |old, pass| {
+                let x_um = x_um - pass.x_um;
+                let new = pass.height_um + 1e3 * cutter.outline.height_mm(x_um / 1e3) + wave(x_um);
+                if old - new > cutter.min_chip_um { new } else { old }
+            })
+        };
+        (0..2001).filter(|&i| (f64::from(profile[i]) - twin(0.5 * i as f64)).abs() > 2e-3).count()
+    }
+
+    /// Each pass reaches over the whole trace, so all would be drawn at every sample.
+    #[test]
+    fn few_passes_of_a_flat_edge_are_drawn() {
+        let outline = &Outline::new(0.8, 0.1, 32.0);
+        let cutter = Cutter { outline, depth_um: 500.0, min_chip_um: 0.0 };
+        let pass =
+            |i: i32| Pass { x_um: 100.0 * f64::from(i), height_um: 50.0 * f64::from(i).sin() };
+        let passes: Vec<_> = (-2000..55).map(pass).collect();
+        let covered =
+            cutter.covered(&passes, cutter.reach_of(&passes, (0.0, 0.0)), None, 0.5, 10_000);
+        assert!(covered.iter().map(Range::len).sum::<usize>() < 30_000);
+    }
+
     proptest! {
         #![proptest_config(seeded(150))]
 
-        /// The twin tries every pass at every point, in `f64`.
         #[test]
         fn matches_a_scalar_twin(
             feed in 20.0..400.0, radius in prop_oneof![Just(0.0), 0.05..1.6], major in 20.0..110.0,
             minor in 3.0..60.0, wiper_mm in prop_oneof![Just(0.0), 0.0..0.2], shake in 0.0..20.0,
             min_chip_um in prop_oneof![Just(0.0), 0.0..5.0], depth_um in 10.0..500.0, rough in 0.0..1.0f64,
         ) {
-            let outline = Outline { wiper_mm, ..Outline::new(radius, major, minor) };
-            let mut random = Seed::new(1).generator();
-            let passes: Vec<_> = (-150..200).map(|i| Pass {
-                x_um: feed * (f64::from(i) + random.random_range(-0.1..0.1)),
-                height_um: shake * random.random_range(-1.0..1.0),
-            }).collect();
-            let wave = |x_um: f64| rough * (x_um / 20.0).sin();
-            let heights: Vec<f32> = (-30_000..30_000).map(|i| wave(0.5 * f64::from(i)) as f32).collect();
-            let edge = EdgeRoughness { heights_um: &heights, tip: 30_000 };
-            let profile = cut(Cutter { outline: &outline, depth_um, min_chip_um }, &passes, Some(edge), 0.5);
-
-            let twin = |x_um: f64| passes.iter().fold(depth_um, |old, pass| {
-                let x_um = x_um - pass.x_um;
-                let new = pass.height_um + 1e3 * outline.height_mm(x_um / 1e3) + wave(x_um);
-                if old - new > min_chip_um { new } else { old }
-            });
-            let wrong = (0..2001).filter(|&i| (f64::from(profile[i]) - twin(0.5 * i as f64)).abs() > 2e-3);
+            let outline = &Outline { wiper_mm, ..Outline::new(radius, major, minor) };
+            let off = samples_off(Cutter { outline, depth_um, min_chip_um }, feed, shake, rough);
             // Rounding may put a step of the minimum chip one sample to the side.
-            prop_assert!(wrong.count() <= usize::from(min_chip_um > 0.0));
+            prop_assert!(off <= usize::from(min_chip_um > 0.0));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(40))]
+
+        /// Flat edges, huge radii and long wipers, whose passes mostly hide each other.
+        #[test]
+        fn matches_the_twin_where_many_passes_overlap(
+            feed in 6.0..60.0, radius in prop_oneof![0.05..1.6, 100.0..1000.0],
+            major in prop_oneof![0.1..1.0, Just(95.0)], minor in prop_oneof![0.1..1.0, Just(30.0)],
+            wiper_mm in prop_oneof![Just(0.0), 0.5..5.0], shake in 0.0..20.0,
+            min_chip_um in prop_oneof![Just(0.0), 0.0..5.0], rough in prop_oneof![Just(0.0), 0.0..1.0f64],
+        ) {
+            let outline = &Outline { wiper_mm, ..Outline::new(radius, major, minor) };
+            let off = samples_off(Cutter { outline, depth_um: 500.0, min_chip_um }, feed, shake, rough);
+            prop_assert!(off <= usize::from(min_chip_um > 0.0));
         }
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod envelope;
 pub(crate) mod force;
 pub(crate) mod modal_fit;
 pub(crate) mod outline;
+mod overlap;
 mod periodic;
 pub(crate) mod shaft;
 pub(crate) mod stability;

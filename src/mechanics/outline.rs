@@ -27,7 +27,6 @@ impl Side {
     }
 
     /// The height above the tip at `width` from it; infinite beside a vertical edge.
-    #[cfg(test)]
     fn height(&self, width: f64) -> f64 {
         match self.tangent_point() {
             (x, _) if width <= x => sagitta(width, self.radius),
@@ -82,6 +81,13 @@ pub(crate) struct Outline {
     pub wiper_mm: f64,
 }
 
+/// Where the tool's tip stands on one pass. x counts from the first sample.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pass {
+    pub x_um: f64,
+    pub height_um: f64,
+}
+
 /// Which parts of two neighbouring outlines meet in the cusp.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Variant {
@@ -118,7 +124,6 @@ impl Outline {
     }
 
     /// The height above the tip at `x_mm` ahead of it.
-    #[cfg(test)]
     pub(crate) fn height_mm(&self, x_mm: f64) -> f64 {
         if x_mm >= 0.0 {
             self.major.height(x_mm)
