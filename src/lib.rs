@@ -25,6 +25,7 @@ mod words;
 pub use api::*;
 pub use batch::shard::Shard;
 pub use calibration::{Calibration, Estimate};
+pub use cli::command_line;
 pub use config::Config;
 pub use error::{ConfigError, Error, Result};
 pub use formats::Input;
@@ -35,9 +36,8 @@ pub use study::inspection::Rule;
 pub use study::summary::{CaseSummary, Summary};
 pub use study::verdict::{RealLathe, Reason, ReasonCode, Status, Verdict};
 
-/// For this package's own binary and benchmarks. It is no part of the API, and may change.
+/// For this package's own benchmarks. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cli::main;
     pub use crate::stages::{Stage, stages, templates};
 }

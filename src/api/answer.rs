@@ -45,6 +45,13 @@ pub trait Answer: Serialize + Content {
         &self.preamble().warnings
     }
 
+    /// The name and the text of each table and config that only this question saves.
+    ///
+    /// Those of a run leave out `trials.csv`, which [`Run::table`](crate::Run::table) has.
+    fn own_files(&self) -> Result<Vec<(&'static str, String)>> {
+        self.files()
+    }
+
     /// Draws the report.
     fn report(&self) -> Result<Report> {
         Report::of(&self.full_page()?.in_its_units())

@@ -27,6 +27,8 @@ pub struct CapabilityOptions {
     pub columns: Vec<(String, String)>,
     /// A header and a value, as in `("Feed", "0.2")`: only the rows that have it are taken.
     pub only: Vec<(String, String)>,
+    /// Refuse to go on if there is no limit.
+    pub require_limit: bool,
     /// What the lower bound of Ppk must reach; 1.33 if `None`.
     pub required_ppk: Option<f64>,
     /// How sure the bounds are; 0.95 if `None`.
@@ -68,6 +70,11 @@ pub fn capability(table: impl Into<Input>, options: &CapabilityOptions) -> Resul
 impl CapabilityOptions {
     fn targets(&self) -> Result<Vec<Target>> {
         let refuse = |problem: String| Error::Request(format!("--limit: {problem}"));
+        if self.require_limit && self.limits.is_empty() {
+            return Err(Error::Request(
+                "--fail-unless-proven needs a limit, such as --limit Ra=1.6".to_owned(),
+            ));
+        }
         let mut targets: Vec<Target> = Vec::new();
         for (name, upper) in &self.limits {
             let Limit { parameter, upper, .. } = Limit::new(name, *upper).map_err(refuse)?;

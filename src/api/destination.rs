@@ -1,7 +1,8 @@
 //! Where a result is saved.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::calibration::Calibration;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::store::folder::{CONFIG, Folder, Reuse};
@@ -27,6 +28,23 @@ impl Destination {
     /// Refuses now what saving would refuse once the work is done. It changes nothing.
     pub fn check(&self) -> Result<()> {
         self.path.iter().try_for_each(|path| Folder::check(path, self.reuse()))
+    }
+
+    /// Loads a calibration, unless `force` would go on to remove it with the rest of this folder.
+    pub fn calibration(&self, path: Option<&Path>) -> Result<Option<Calibration>> {
+        let Some(path) = path else { return Ok(None) };
+        let calibration = Calibration::load(path)?;
+        let out = self.path.as_ref().filter(|_| self.force).and_then(|out| out.canonicalize().ok());
+        let is_given = |out: PathBuf| {
+            path.canonicalize()
+                .is_ok_and(|path| path == out || path == out.join(Calibration::FILE_NAME))
+        };
+        if out.is_some_and(is_given) {
+            return Err(Error::Request(
+                "--force would remove the calibration from --out; choose another folder".to_owned(),
+            ));
+        }
+        Ok(Some(calibration))
     }
 
     fn reuse(&self) -> Reuse {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::str::FromStr;
 
 use serde::Serialize;
 
@@ -21,7 +22,7 @@ use crate::stats::bounds::Assurance;
 use crate::study::document::Preamble;
 use crate::study::inspection::comparison::Reference;
 use crate::study::inspection::{Choices, Inspection, Limit, Refusal, Request, Rule, Status};
-use crate::words::plain;
+use crate::words::{listed, plain};
 
 /// The options of [`measure`].
 #[derive(Debug, Clone, Default)]
@@ -236,6 +237,16 @@ impl MeasureOptions {
             ));
         }
         Ok(limits)
+    }
+}
+
+impl FromStr for Standard {
+    type Err = Error;
+
+    /// By its name in configs and flags, such as `iso21920`.
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown = || format!("the standards are {}", listed(Self::NAMES, "and"));
+        Self::named(name).ok_or_else(|| Error::Request(unknown()))
     }
 }
 

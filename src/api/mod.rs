@@ -10,6 +10,7 @@ mod measurement;
 mod modes;
 mod monitor;
 mod optimize;
+mod overrides;
 mod predict;
 mod run;
 mod sensitivity;
@@ -24,8 +25,11 @@ pub use measurement::Measurement;
 pub use modes::{FittedMode, Modes, ModesOptions, modes};
 pub use monitor::{Monitor, Progress};
 pub use optimize::{OptimizeOptions, Optimum, optimize};
+pub use overrides::{Overrides, parse_limit};
 pub use predict::{PredictOptions, Predictions, predict};
-pub use run::{Export, Run, RunOptions, ShardReceipt, merge, run, run_in, run_shard, run_with};
+pub use run::{
+    Column, Export, Run, RunOptions, ShardReceipt, merge, run, run_in, run_shard, run_with,
+};
 pub use sensitivity::{Sensitivity, SensitivityOptions, sensitivity};
 pub use stability::{Stability, StabilityOptions, stability};
 

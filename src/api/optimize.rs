@@ -95,7 +95,7 @@ impl Optimum {
     }
 
     /// The rule of `--fail-on-limit`, which asks less than the verdict does.
-    pub(crate) fn is_shown_to_pass(&self) -> bool {
+    pub fn is_shown_to_pass(&self) -> bool {
         self.document.best.as_ref().is_some_and(|best| best.passes)
     }
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::flags::OutputFlags;
-use super::measure::{limit, number};
-use crate::{CapabilityOptions, Error, Result, capability};
+use super::measure::number;
+use crate::{CapabilityOptions, Result, capability, parse_limit};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -13,7 +13,7 @@ pub(super) struct Args {
     table: PathBuf,
 
     /// An upper limit, as in Ra=1.6, Ra_uin=63 or N7; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
     limit: Vec<(String, f64)>,
 
     /// Say what a column holds, as in Ra_uin=Finish, part=Tag or ignore=#3; may be repeated
@@ -60,16 +60,12 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         coverage,
         ..
     } = args;
-    if args.fail_unless_proven && limits.is_empty() {
-        return Err(Error::Request(
-            "--fail-unless-proven needs a limit, such as --limit Ra=1.6".to_owned(),
-        ));
-    }
     let (answer, _) = args.output.answer(|monitor| {
         let options = CapabilityOptions {
             limits,
             columns,
             only,
+            require_limit: args.fail_unless_proven,
             required_ppk,
             confidence,
             coverage,

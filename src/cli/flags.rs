@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::console::{self, ProgressLine};
-use crate::{Answer, Calibration, Config, Destination, Error, Monitor, Result};
+use crate::{Answer, Calibration, Config, Destination, Monitor, Overrides, Result};
 
 /// A config, and changes to it.
 #[derive(Debug, clap::Args)]
@@ -35,25 +35,8 @@ impl ConfigFlags {
         mut calibration: Option<Calibration>,
     ) -> Result<(Config, Option<Calibration>)> {
         let mut config = Config::load(&self.config)?;
-        for assignment in &self.set {
-            let malformed = || {
-                Error::Request(format!(
-                    "--set takes KEY=VALUE, as in cut.feed_mm=0.2; found {assignment:?}"
-                ))
-            };
-            let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
-            let is_further =
-                |calibration: &&Calibration| calibration.has_further_factor(&config, key);
-            match calibration.as_ref().filter(is_further) {
-                Some(open) => calibration = Some(open.fixing(key.trim(), value.trim())?),
-                None => config.set(key, value)?,
-            }
-        }
-        for (name, value) in [("trials", &self.trials), ("seed", &self.seed)] {
-            if let Some(value) = value {
-                config.set_by(&format!("--{name} {value}"), &format!("batch.{name}"), value)?;
-            }
-        }
+        let (set, trials, seed) = (self.set.clone(), self.trials.clone(), self.seed.clone());
+        Overrides { set, trials, seed }.apply(&mut config, calibration.as_mut())?;
         Ok((config, calibration))
     }
 }
@@ -109,23 +92,6 @@ impl OutputFlags {
     pub(super) fn deliver(&self, answer: &impl Answer) -> Result<PathBuf> {
         let folder = answer.save(&self.destination())?;
         self.show.print(answer, &folder).map(|()| folder)
-    }
-
-    /// Loads a calibration, unless `--force` would go on to remove it with the rest of its folder.
-    pub(super) fn calibration(&self, path: Option<&Path>) -> Result<Option<Calibration>> {
-        let Some(path) = path else { return Ok(None) };
-        let calibration = Calibration::load(path)?;
-        let out = self.out.as_ref().filter(|_| self.force).and_then(|out| out.canonicalize().ok());
-        let is_given = |out: PathBuf| {
-            path.canonicalize()
-                .is_ok_and(|path| path == out || path == out.join(Calibration::FILE_NAME))
-        };
-        if out.is_some_and(is_given) {
-            return Err(Error::Request(
-                "--force would remove the calibration from --out; choose another folder".to_owned(),
-            ));
-        }
-        Ok(Some(calibration))
     }
 }
 

@@ -6,8 +6,7 @@ use super::Exit;
 use super::console::{self, ProgressLine};
 use super::flags::{ConfigFlags, OutputFlags};
 use crate::api::parse_number;
-use crate::words::listed;
-use crate::{MeasureOptions, Result, Rule, Standard, measure};
+use crate::{MeasureOptions, Result, Rule, Standard, measure, parse_limit};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -36,7 +35,7 @@ pub(super) struct Args {
 #[command(next_help_heading = "Evaluation")]
 struct EvaluationFlags {
     /// iso4287, iso21920, gost2789 or gost2789_2017 [default: the file's, else iso4287]
-    #[arg(long, value_name = "NAME", value_parser = standard)]
+    #[arg(long, value_name = "NAME")]
     standard: Option<Standard>,
 
     /// The cut-off λc, or GOST's base length [default: the file's, else the standard's table]
@@ -96,7 +95,7 @@ struct ColumnFlags {
 #[command(next_help_heading = "Limits and bounds")]
 struct SeriesFlags {
     /// An upper limit, as in Ra=1.6, Ra_uin=63 or N7; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_limit)]
     limit: Vec<(String, f64)>,
 
     /// 16 lets 16 % of the values pass a limit, and max none [default: 16 under iso4287, else max; Rmax always goes by max]
@@ -166,7 +165,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         compare: compare
             .map(|config| ConfigFlags { config, set, trials, seed }.load())
             .transpose()?,
-        calibration: output.calibration(calibration.as_deref())?,
+        calibration: output.destination().calibration(calibration.as_deref())?,
         no_plots: output.show.no_report,
         monitor: progress.monitor(),
     };
@@ -188,24 +187,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     })
 }
 
-fn standard(name: &str) -> Result<Standard, String> {
-    Standard::named(name)
-        .ok_or_else(|| format!("the standards are {}", listed(Standard::NAMES, "and")))
-}
-
 /// With either decimal mark.
 pub(super) fn number(text: &str) -> Result<f64, &'static str> {
     parse_number(text).ok_or("expected a number")
-}
-
-pub(super) fn limit(text: &str) -> Result<(String, f64), &'static str> {
-    let (name, value) = text.split_once('=').unwrap_or(("grade", text));
-    if !name.trim().eq_ignore_ascii_case("grade") {
-        return Ok((name.to_owned(), number(value)?));
-    }
-    let grade = value.trim().strip_prefix(['N', 'n']).and_then(parse_number);
-    Ok((
-        name.to_owned(),
-        grade.ok_or("write it as NAME=VALUE, such as Ra=1.6, or as a grade, such as N7")?,
-    ))
 }

@@ -17,7 +17,8 @@ mod sensitivity;
 mod slurm;
 mod stability;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
@@ -81,16 +82,27 @@ enum Exit {
     LimitNotMet = 3,
 }
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
-    let exit = dispatch(Cli::parse()).unwrap_or_else(|error| {
+/// Runs the command line on `arguments`, and returns its exit status. It prints, and takes signals.
+///
+/// This is for a program that stands in for the `profilogram` command. Its `launcher` is the path
+/// and any arguments that start it again, for the scripts that `slurm` writes.
+pub fn command_line(launcher: (PathBuf, &[&str]), arguments: Vec<OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(["profilogram".into()].into_iter().chain(arguments)) {
+        Ok(cli) => cli,
+        // Clap gives the help and the version this way too.
+        Err(error) => {
+            let _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
+    let exit = dispatch(cli, launcher).unwrap_or_else(|error| {
         console::tell(format_args!("error: {error}"));
         if error.is_bad_input() { Exit::BadInput } else { Exit::Failed }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
-fn dispatch(cli: Cli) -> Result<Exit> {
+fn dispatch(cli: Cli, launcher: (PathBuf, &[&str])) -> Result<Exit> {
     api::check::vector_path()?;
     console::survive_file_size_limit();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into()).build();
@@ -108,7 +120,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             Command::Calibrate(args) => calibrate::run(args),
             Command::Predict(args) => predict::run(args),
             Command::Capability(args) => capability::run(args),
-            Command::Slurm(args) => slurm::run(args),
+            Command::Slurm(args) => slurm::run(args, launcher),
             Command::Merge(args) => merge::run(args),
             Command::Report(args) => merge::report(args),
         },

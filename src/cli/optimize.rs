@@ -19,7 +19,7 @@ pub(super) struct Args {
 
 pub(super) fn run(Args { config, output, judging }: Args) -> Result<Exit> {
     let (config, calibration) =
-        config.load_with(output.calibration(judging.calibration.as_deref())?)?;
+        config.load_with(output.destination().calibration(judging.calibration.as_deref())?)?;
     let measured = judging.measured()?;
     let (optimum, folder) = output
         .answer(|monitor| optimize(&config, &OptimizeOptions { calibration, measured, monitor }))?;

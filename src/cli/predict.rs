@@ -24,7 +24,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { config, table, calibration, output }: Args) -> Result<Exit> {
-    let (config, calibration) = config.load_with(output.calibration(calibration.as_deref())?)?;
+    let (config, calibration) =
+        config.load_with(output.destination().calibration(calibration.as_deref())?)?;
     output.answer(|monitor| {
         let options = PredictOptions { calibration, columns: table.column, monitor };
         predict(&config, table.table, &options)

@@ -42,11 +42,7 @@ pub(super) struct ResultFlags {
 }
 
 fn export() -> impl TypedValueParser<Value = Export> {
-    PossibleValuesParser::new(Export::ALL.map(Export::name)).try_map(|name| {
-        let found =
-            Export::ALL.into_iter().find(|export| export.name().eq_ignore_ascii_case(&name));
-        found.ok_or("no such format")
-    })
+    PossibleValuesParser::new(Export::ALL.map(Export::name)).try_map(|name| name.parse::<Export>())
 }
 
 impl ResultFlags {
@@ -85,8 +81,8 @@ impl ResultFlags {
 }
 
 pub(super) fn run(Args { config, output, results, resume, shard }: Args) -> Result<Exit> {
-    let (config, calibration) =
-        config.load_with(output.calibration(results.judging.calibration.as_deref())?)?;
+    let (config, calibration) = config
+        .load_with(output.destination().calibration(results.judging.calibration.as_deref())?)?;
     let destination = output.destination();
     let progress = ProgressLine::new(output.show.quiet).stopping_on_signal();
     let options =
@@ -101,7 +97,7 @@ pub(super) fn run(Args { config, output, results, resume, shard }: Args) -> Resu
     console::warn(receipt.warnings());
     let (trials, folder) = (receipt.trials(), shell_word(receipt.folder()));
     match output.show.json {
-        true => console::print_json(&receipt)?,
+        true => console::print(receipt.to_json()?)?,
         false => console::print(format_args!(
             "Shard {shard} is done, with {trials} trials. When all are: profilogram merge {folder}\n"
         ))?,

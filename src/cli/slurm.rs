@@ -75,7 +75,7 @@ fn doubts(tasks: u64) -> Vec<String> {
     too_many.into_iter().chain(foreign_paths).collect()
 }
 
-pub(super) fn run(args: Args) -> Result<Exit> {
+pub(super) fn run(args: Args, (program, leading): (PathBuf, &[&str])) -> Result<Exit> {
     let config = args.config.load()?;
     console::warn(&check::shards(&config, args.tasks)?);
     console::warn(&doubts(args.tasks));
@@ -89,7 +89,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
             ))
         })
     };
-    let program = std::env::current_exe().map_err(Error::io("find", "this program".as_ref()))?;
+    let leading = leading.iter().map(|word| format!(" {}", Shell::Posix.word(word)));
+    let program: String = [absolute(&program)?].into_iter().chain(leading).collect();
 
     let mut merge_flags = Vec::from_iter(args.no_report.then(|| "--no-report".to_owned()));
     if let Some(path) = &args.calibration {
@@ -117,7 +118,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         tasks = args.tasks,
         directives = options.iter().map(|option| format!("#SBATCH {option}\n")).collect::<String>(),
         options = options.join(" "),
-        program = absolute(&program)?,
+        program = program,
         out = absolute(&out)?,
         config = Shell::Posix.word(&config.to_toml()),
         merge_flags = merge_flags.join(" "),

@@ -6,14 +6,19 @@ use super::archive::{Archive, is_zip};
 pub(crate) use super::delimited::Rows;
 use super::delimited::{SAMPLE_ROWS, Separator, TAB, sample};
 use super::number::{DecimalMark, NotANumber};
-use super::{Fault, text, workbook};
+use super::{Fault, excerpt, text, workbook};
+
+/// What stands before the rows of [`of_columns`], so that their separator is not guessed.
+const FROM_COLUMNS: &[u8] = b"\0columns\0";
 
 /// Reads the sheets that hold anything: at least one, and for a text file exactly one.
 ///
 /// The limit holds for the file, and again for what it unpacks to.
 pub(crate) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<Sheet<'_>>, Fault> {
     let sheet = |(name, text): (String, String)| Sheet::new(Some(name), text.into(), TAB);
-    let mut sheets = if is_zip(bytes) {
+    let mut sheets = if let Some(rows) = bytes.strip_prefix(FROM_COLUMNS) {
+        vec![Sheet::new(None, String::from_utf8_lossy(rows), TAB)]
+    } else if is_zip(bytes) {
         if !Archive::open(bytes, limit_bytes)?.contains("workbook.xml") {
             return Err(Fault::new("is a zip container, but no xlsx; save it as xlsx or CSV"));
         }
@@ -25,6 +30,30 @@ pub(crate) fn sheets(bytes: &[u8], limit_bytes: u64) -> Result<Vec<Sheet<'_>>, F
     };
     sheets.retain(|sheet| sheet.rows().next_row().is_some());
     if sheets.is_empty() { Err(Fault::new("is empty")) } else { Ok(sheets) }
+}
+
+/// Headers, each with its cells, as bytes that [`sheets`] reads.
+pub(super) fn of_columns(columns: &[(&str, Vec<&str>)]) -> Result<Vec<u8>, Fault> {
+    let Some((first, cells)) = columns.first() else { return Err(Fault::new("has no columns")) };
+    if let Some((other, more)) = columns.iter().find(|(_, other)| other.len() != cells.len()) {
+        return Err(Fault::new(format!(
+            "has columns of unequal length: {} under {}, and {} under {}",
+            cells.len(),
+            excerpt(first),
+            more.len(),
+            excerpt(other)
+        )));
+    }
+    let mut text = String::new();
+    for row in 0..=cells.len() {
+        for (header, cells) in columns {
+            workbook::push_words(&mut text, row.checked_sub(1).map_or(header, |row| cells[row]));
+            text.push('\t');
+        }
+        text.pop();
+        text.push('\n');
+    }
+    Ok([FROM_COLUMNS, text.as_bytes()].concat())
 }
 
 /// Decodes a file that should be text, and says so if it is not.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::grid;
 use super::text::{read_limited, too_large};
 use crate::error::{Error, Result};
 use crate::metrology::Profile;
@@ -19,13 +20,64 @@ pub struct Input {
 enum Content {
     OnDisk,
     Bytes(Arc<[u8]>),
-    Profile(Profile),
+    Heights(Heights),
+}
+
+/// One profile, or the rows of an areal map one after the other.
+#[derive(Debug, Clone)]
+pub(super) struct Heights {
+    pub z: Arc<[f64]>,
+    pub rows: usize,
+    /// Between rows, and between the points in each.
+    pub spacing_um: Option<[f64; 2]>,
 }
 
 impl Input {
     /// The bytes of a file. Messages and results call it `name`, which is never opened.
     pub fn bytes(name: impl Into<PathBuf>, bytes: impl AsRef<[u8]>) -> Self {
         Self { name: name.into(), content: Content::Bytes(bytes.as_ref().into()) }
+    }
+
+    /// A table of cuts, a profile or a response, as its headers, each with its cells.
+    ///
+    /// It is read as a sheet of a workbook is: the headers are row 1, and an empty cell is blank.
+    ///
+    /// ```
+    /// use profilogram::{Config, Input, PredictOptions};
+    ///
+    /// let cuts = Input::table("cuts", &[("Feed, mm/rev", vec!["0.1", "0.2"])])?;
+    /// let config = Config::parse("tool.nose_radius_mm = 0.8")?;
+    /// let predictions = profilogram::predict(&config, cuts, &PredictOptions::default())?;
+    /// assert_eq!(predictions.estimates("Ra").len(), 2);
+    /// # Ok::<(), profilogram::Error>(())
+    /// ```
+    pub fn table<S: AsRef<str>>(name: impl Into<PathBuf>, columns: &[(S, Vec<S>)]) -> Result<Self> {
+        let name = name.into();
+        let columns: Vec<(&str, Vec<&str>)> = columns
+            .iter()
+            .map(|(header, cells)| (header.as_ref(), cells.iter().map(S::as_ref).collect()))
+            .collect();
+        let bytes = grid::of_columns(&columns).map_err(|fault| fault.in_file(&name))?;
+        Ok(Self::bytes(name, bytes))
+    }
+
+    /// Evenly spaced heights, whose spacing and unit the options of `measure` give.
+    ///
+    /// They are in µm unless those say otherwise. NaN is a point that the instrument lost.
+    pub fn heights(name: impl Into<PathBuf>, heights: Vec<f64>) -> Self {
+        let heights = Heights { z: heights.into(), rows: 1, spacing_um: None };
+        Self { name: name.into(), content: Content::Heights(heights) }
+    }
+
+    /// An areal map, row after row. `spacing_um` is between rows, and between the points in each.
+    pub fn height_map(
+        name: impl Into<PathBuf>,
+        heights_um: Vec<f64>,
+        rows: usize,
+        spacing_um: [f64; 2],
+    ) -> Self {
+        let heights = Heights { z: heights_um.into(), rows, spacing_um: Some(spacing_um) };
+        Self { name: name.into(), content: Content::Heights(heights) }
     }
 
     pub(crate) fn name(&self) -> &Path {
@@ -49,8 +101,8 @@ impl Input {
     }
 
     /// The heights, if it was given as such.
-    pub(crate) fn profile(&self) -> Option<&Profile> {
-        if let Content::Profile(profile) = &self.content { Some(profile) } else { None }
+    pub(super) fn as_heights(&self) -> Option<&Heights> {
+        if let Content::Heights(heights) = &self.content { Some(heights) } else { None }
     }
 
     /// The whole content, unless that is over `limit_bytes`.
@@ -59,7 +111,7 @@ impl Input {
             Content::OnDisk => read_limited(&self.name, limit_bytes).map(Cow::Owned),
             Content::Bytes(bytes) if bytes.len() as u64 <= limit_bytes => Ok(Cow::Borrowed(bytes)),
             Content::Bytes(_) => Err(too_large(&self.name, limit_bytes)),
-            Content::Profile(_) => Err(Error::Request("only `measure` takes a profile".to_owned())),
+            Content::Heights(_) => Err(Error::Request("only `measure` takes a profile".to_owned())),
         }
     }
 }
@@ -72,6 +124,6 @@ impl<P: AsRef<Path>> From<P> for Input {
 
 impl From<Profile> for Input {
     fn from(profile: Profile) -> Self {
-        Self { name: "profile".into(), content: Content::Profile(profile) }
+        Self::height_map("profile", profile.heights_um, 1, [profile.spacing_um; 2])
     }
 }

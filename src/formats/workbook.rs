@@ -110,15 +110,17 @@ fn borrowed(value: &Data) -> DataRef<'_> {
     }
 }
 
+/// Adds a cell's text, without what would end the cell or quote it.
+pub(super) fn push_words(text: &mut String, words: &str) {
+    text.extend(words.chars().map(|c| if c.is_control() || c == '"' { ' ' } else { c }));
+}
+
 fn push_value(text: &mut String, value: &DataRef) {
-    let mut push_words = |words: &str| {
-        text.extend(words.chars().map(|c| if c.is_control() || c == '"' { ' ' } else { c }));
-    };
     // Writing to a string cannot fail.
     _ = match value {
-        DataRef::SharedString(words) => return push_words(words),
+        DataRef::SharedString(words) => return push_words(text, words),
         DataRef::String(words) | DataRef::DateTimeIso(words) | DataRef::DurationIso(words) => {
-            return push_words(words);
+            return push_words(text, words);
         }
         DataRef::Int(number) => write!(text, "{number}"),
         DataRef::Float(number) => write!(text, "{number}"),

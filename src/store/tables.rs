@@ -47,17 +47,16 @@ impl Columns {
 }
 
 /// One of the last columns: what a swept key is set to.
-pub(super) struct Swept {
+pub(crate) struct Swept {
     pub name: String,
     /// By case, as `cases.csv` has it.
     pub texts: Vec<String>,
     /// By case, if every setting is a number.
-    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
     pub numbers: Option<Vec<f64>>,
 }
 
 impl Swept {
-    pub(super) fn all(sweep: &Sweep, before: &Columns) -> Vec<Self> {
+    pub(crate) fn all(sweep: &Sweep, before: &Columns) -> Vec<Self> {
         let as_number = |setting: &Setting| setting.to_json().as_f64();
         let as_text =
             |setting: &Setting| as_number(setting).map_or_else(|| setting.label(), number);

@@ -74,4 +74,7 @@ fn every_question_tells_its_progress_and_can_be_cancelled() {
     stopped!(CalibrateOptions, calibrate(&config, Input::bytes("cuts", CUTS)));
     stopped!(PredictOptions, predict(&config, Input::bytes("cuts", CUTS)));
     stopped!(MeasureOptions, measure([Input::bytes("trace", "")]));
+    stopped!(CapabilityOptions, capability(Input::bytes("parts", "Ra\n1.0\n1.2\n1.1\n")));
+    let tap_test = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/responses/two_receptance.uff");
+    stopped!(ModesOptions, modes(tap_test));
 }

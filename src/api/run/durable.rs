@@ -14,6 +14,7 @@ use crate::batch::sweep::Sweep;
 use crate::calibration::Calibration;
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::formats::export::json;
 use crate::store::folder::{CALIBRATION, Folder, Reuse};
 use crate::store::journal::{Journal, Start};
 use crate::store::shards::{explain, gather, rerun_command};
@@ -79,6 +80,11 @@ impl ShardReceipt {
     /// What the user should mend or mistrust.
     pub fn warnings(&self) -> &[String] {
         &self.preamble.warnings
+    }
+
+    /// The JSON that the command prints.
+    pub fn to_json(&self) -> Result<String> {
+        json(self)
     }
 }
 

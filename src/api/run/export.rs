@@ -1,9 +1,14 @@
 //! Files of a run for other software.
 
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::formats::excerpt;
 use crate::formats::export::{smd_profile, x3p_areal, x3p_profile};
 use crate::process::Exhibit;
+use crate::words::listed;
 
-/// A further file to save with a run.
+/// A further file to save with a run. It parses from its name, such as `x3p`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Export {
@@ -15,6 +20,18 @@ pub enum Export {
     Areal,
     /// All trials, as Parquet
     Parquet,
+}
+
+impl FromStr for Export {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|export| export.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            let names = listed(Self::ALL.map(Self::name), "or");
+            Error::Request(format!("--export takes {names}, found {}", excerpt(name)))
+        })
+    }
 }
 
 impl Export {

@@ -4,6 +4,7 @@ mod durable;
 mod export;
 mod options;
 mod outcome;
+mod table;
 
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ pub use self::durable::{ShardReceipt, merge, run_in, run_shard};
 pub use self::export::Export;
 pub use self::options::RunOptions;
 pub use self::outcome::Run;
+pub use self::table::Column;
 use crate::batch::ledger::InMemory;
 use crate::batch::schedule::run_all;
 use crate::config::Config;

@@ -135,8 +135,8 @@ impl Run {
         }
     }
 
-    /// Whether every case ran, and its trials show that every limit is met.
-    pub(crate) fn is_shown_to_pass(&self) -> bool {
+    /// The rule of `--fail-on-limit`: every case ran, and its trials show that every limit is met.
+    pub fn is_shown_to_pass(&self) -> bool {
         let (cases, all) = (&self.summary.cases, self.trials());
         let meets = |trials: &Trials| {
             cases[trials.index].is_shown_to_pass(trials.case.batch.assurance.coverage)

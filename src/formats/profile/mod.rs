@@ -6,6 +6,7 @@ mod dektak;
 mod digital_surf;
 mod kla;
 mod mahr;
+mod memory;
 mod mitutoyo;
 mod nist;
 mod points;
@@ -28,7 +29,6 @@ use std::path::Path;
 use ndarray::Array2;
 pub(crate) use unit::Unit;
 
-use self::points::{Along, Points};
 use self::scan::{Extent, Scan};
 use self::source::Source;
 use super::{Fault, Input};
@@ -150,8 +150,8 @@ impl Profile {
 }
 
 pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
-    let trace = match input.profile() {
-        Some(profile) => of_heights(profile),
+    let trace = match input.as_heights() {
+        Some(heights) => memory::trace(heights, hints),
         None => parse(&Source::new(input, &input.read(LIMIT_BYTES)?, hints)),
     };
     trace.map_err(|fault| fault.in_file(input.name()))
@@ -159,22 +159,17 @@ pub(crate) fn read(input: &Input, hints: &Hints) -> Result<Trace> {
 
 /// Reads the whole of an areal map. A file that holds one profile gives `None`.
 pub(crate) fn read_map(input: &Input, hints: &Hints) -> Result<Option<Map>> {
-    if input.profile().is_some() {
-        return Ok(None);
-    }
-    let (bytes, hints) = (input.read(LIMIT_BYTES)?, Hints { row: None, whole_map: true, ..*hints });
-    let source = Source::new(input, &bytes, &hints);
-    let Reader::Scan(read) = reader_of(&source) else { return Ok(None) };
-    read(&source).and_then(Scan::into_map).map_err(|fault| fault.in_file(input.name()))
-}
-
-/// Heights from memory are screened as those of a file are.
-fn of_heights(Profile { spacing_um, heights_um }: &Profile) -> Result<Trace, Fault> {
-    let mut points = Points::default();
-    heights_um.iter().try_for_each(|&z| points.push(None, None, z))?;
-    let mut trace = points.into_trace("heights", Along::Every { spacing_um: *spacing_um }, 1.0)?;
-    trace.profile.spacing_um = *spacing_um;
-    Ok(trace)
+    let hints = Hints { row: None, whole_map: true, ..*hints };
+    let scan = match input.as_heights() {
+        Some(heights) => memory::scan(heights, &hints),
+        None => {
+            let bytes = input.read(LIMIT_BYTES)?;
+            let source = Source::new(input, &bytes, &hints);
+            let Reader::Scan(read) = reader_of(&source) else { return Ok(None) };
+            read(&source)
+        }
+    };
+    scan.and_then(Scan::into_map).map_err(|fault| fault.in_file(input.name()))
 }
 
 fn reader_of(source: &Source) -> Reader {
