@@ -134,7 +134,7 @@ def _measured(name: str, given: Any) -> list[Any]:
     if isinstance(given, numbers.Number) or getattr(getattr(given, "dtype", None), "kind", "") == "f":
         if getattr(given, "name", None) is None:
             raise InputError(f'{name}: say what was measured, as in {{"Ra": [1.83, 1.79]}}')
-        given = {given.name: given}  # type: ignore[union-attr]
+        given = {given.name: given}
     if not (isinstance(given, Mapping) and all(_native.is_measurable(str(key)) for key in given)):
         return [(_table(name, given),)]
     from . import _arrays

@@ -88,7 +88,7 @@ def of_csv(text: str) -> dict[str, NDArray[Any]]:
 
 def _typed(cells: list[str]) -> NDArray[Any]:
     if cells and set(cells) <= {"true", "false"}:
-        return np.array(cells) == "true"
+        return np.array([cell == "true" for cell in cells])
     try:
         # To Python `1_2` is a number, but it is someone's name for a part.
         return np.array([float(cell.replace("_", "?") or "nan") for cell in cells])

@@ -30,11 +30,12 @@ enum Document {
 #[derive(FromPyObject)]
 pub(crate) enum Data {
     Path(PathBuf),
-    Table(String, Vec<(String, Vec<String>)>),
     /// A name, and the heights as doubles.
     Heights(String, PyBackedBytes),
     /// The same, with the number of rows and the spacings.
     Map(String, PyBackedBytes, usize, [f64; 2]),
+    /// It comes last, since empty bytes would pass for a list of no columns.
+    Table(String, Vec<(String, Vec<String>)>),
 }
 
 impl Data {

@@ -41,7 +41,7 @@ def test_set_takes_a_distribution(cut):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ({"feed_m": 0.2}, "did you mean"),
+        ({"fed_mm": 0.2}, "did you mean"),
         ({"feed_mm": -1}, "must be above 0"),
         ({"feed_mm": float("nan")}, "`cut.feed_mm` must be a number, found NaN"),
         ({"feed_mm": np.inf}, "cut.feed_mm"),

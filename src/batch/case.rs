@@ -36,6 +36,8 @@ pub(crate) struct Case {
     pub sampler: Sampler,
     /// Each limited output's index, and its limit.
     pub limits: Vec<(usize, f64)>,
+    /// The size of the chunks that an earlier version has begun it in.
+    pub stored_chunk_size: Option<u64>,
     nominal: Vec<(Slot, Value)>,
     limits_by_column: Vec<(String, f64)>,
 }
@@ -63,6 +65,7 @@ impl Case {
             sampler: Sampler::new(config, inputs, &model.assumed()).map_err(locate)?,
             limits: limits(config, model.outputs())?,
             model,
+            stored_chunk_size: None,
             nominal,
             limits_by_column,
         };
@@ -126,6 +129,9 @@ impl Case {
 
     /// The trials in a chunk. It depends on the config alone, so every machine cuts a batch alike.
     pub(crate) fn chunk_size(&self) -> u64 {
+        if let Some(size) = self.stored_chunk_size {
+            return size;
+        }
         let vectors = CHUNK_US / (LANES as f64 * self.model.workload().cost_us);
         // A batch that runs to a precision stops only between chunks.
         (vectors as u64).clamp(1, if self.batch.precision.is_some() { 8 } else { 64 })

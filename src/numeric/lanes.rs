@@ -101,7 +101,6 @@ pub(crate) fn level() -> Level {
 }
 
 /// Whether a multiply-add is rounded once. Trials have the same bits wherever this is the same.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn is_fused() -> bool {
     path().0 != "scalar"
 }

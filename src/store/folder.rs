@@ -13,6 +13,7 @@ pub(super) const CHUNKS: &str = "chunks";
 pub(crate) const CONFIG: &str = "config.toml";
 /// Not `calibration.json`, which `calibrate` may have written to the same folder.
 pub(crate) const CALIBRATION: &str = "calibration-used.json";
+pub(crate) const PROFILE: &str = "profile.csv";
 pub(crate) const SUMMARY: &str = "summary.json";
 /// Lists the files that the product wrote, so that `--force` can tell them from the user's.
 const MANIFEST: &str = ".profilogram-files";

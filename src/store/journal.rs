@@ -3,18 +3,22 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
+
+use ndarray::Axis;
 
 use super::folder::{CHUNKS, CONFIG, Folder};
 use super::lock::{Lock, open_to_update};
-use super::record::{FRAME_BYTES, Header, Shape, encode_chunk, floats, read_frame};
+use super::record::{FRAME_BYTES, Header, Shape, check_of, encode_chunk, floats, read_frame};
 use crate::batch::chunk::{Chunk, Job};
 use crate::batch::ledger::{Ledger, lock};
 use crate::batch::shard::Shard;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::process::Status;
+use crate::study::document::Maker;
 
 /// How a run treats the chunks that its shard has stored already.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,6 +35,16 @@ struct Location {
     offset: u64,
     length: usize,
     shape: Shape,
+    /// Its CRC, which shows whether another run has taken the file's place since.
+    check: Option<u32>,
+}
+
+/// The trials of a chunk that another build than this one added to those before them.
+#[derive(Debug, Clone)]
+pub(crate) struct Foreign {
+    pub maker: Arc<Maker>,
+    pub job: Job,
+    pub numbers: Range<u64>,
 }
 
 #[derive(Debug, Default)]
@@ -39,6 +53,7 @@ pub(crate) struct Journal {
     paths: Vec<PathBuf>,
     index: Mutex<HashMap<(usize, u64), Location>>,
     writer: Mutex<Option<Writer>>,
+    pub(crate) foreign: Vec<Foreign>,
 }
 
 /// The first of a journal's files, while chunks are added to it.
@@ -50,13 +65,14 @@ struct Writer {
 }
 
 /// What reading a chunk file through showed.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Scan {
     pub header: Option<Header>,
     /// The bytes before the first damage.
     sound_bytes: u64,
     pub is_damaged: bool,
-    chunks: Vec<Location>,
+    /// In the order of the file, by the build that made them.
+    stretches: Vec<(Maker, Vec<Location>)>,
 }
 
 impl Scan {
@@ -64,27 +80,34 @@ impl Scan {
         File::open(path).and_then(|file| Self::read(&file)).map_err(Error::io("read", path))
     }
 
+    pub(super) fn jobs(&self) -> impl Iterator<Item = Job> {
+        self.stretches.iter().flat_map(|(_, chunks)| chunks).map(|chunk| chunk.shape.job)
+    }
+
     fn read(file: &File) -> io::Result<Self> {
-        let (mut reader, mut body, mut chunks) = (BufReader::new(file), Vec::new(), Vec::new());
+        let (mut reader, mut body) = (BufReader::new(file), Vec::new());
         let (header, length) = Header::read(&mut reader)?.unzip();
         let mut sound_bytes = length.unwrap_or(0);
-        while header.is_some()
-            && read_frame(&mut reader, &mut body)?
-            && let Some(shape) = Shape::of(&body)
+        let mut stretches: Vec<_> =
+            header.iter().map(|header| (header.maker.clone(), Vec::new())).collect();
+        while let Some((_, chunks)) = stretches.last_mut()
+            && let check @ Some(_) = read_frame(&mut reader, &mut body)?
         {
-            chunks.push(Location {
-                file: 0,
-                offset: sound_bytes + FRAME_BYTES,
-                length: body.len(),
-                shape,
-            });
-            sound_bytes += FRAME_BYTES + body.len() as u64;
+            let (offset, length) = (sound_bytes + FRAME_BYTES, body.len());
+            if let Some(shape) = Shape::of(&body) {
+                chunks.push(Location { file: 0, offset, length, shape, check });
+            } else if let Ok(maker) = serde_json::from_slice(&body) {
+                stretches.push((maker, Vec::new()));
+            } else {
+                break;
+            }
+            sound_bytes = offset + length as u64;
         }
         Ok(Self {
             is_damaged: header.is_none() || sound_bytes < file.metadata()?.len(),
             header,
             sound_bytes,
-            chunks,
+            stretches,
         })
     }
 }
@@ -106,13 +129,15 @@ impl Journal {
             .map_err(Error::io("create", &folder.file(CHUNKS)))?;
         let (sole_right, mut file) = (Lock::on(&path)?, open_to_update(&path)?);
         let mut scan = match start {
-            Start::Over => {
-                Scan { header: None, sound_bytes: 0, is_damaged: false, chunks: Vec::new() }
-            }
+            Start::Over => Scan::default(),
             _ => Scan::read(&file).map_err(Error::io("read", &path))?,
         };
         if let Some(stored) = &scan.header {
-            header.difference(stored).map_or(Ok(()), |difference| Err(refuse(difference)))?;
+            for (maker, _) in &scan.stretches {
+                let mut part = stored.clone();
+                part.maker = if maker.is_known() { part.maker } else { maker.clone() };
+                header.difference(&part).map_or(Ok(()), |difference| Err(refuse(difference)))?;
+            }
             if start == Start::Fresh || stored.shard != shard {
                 return Err(Error::Request(format!(
                     "{} is there already; give --resume to go on with it, or --force to start it over",
@@ -121,7 +146,11 @@ impl Journal {
             }
         }
         // Whatever follows the last sound chunk was torn by a kill, and is run again.
-        let fresh_header = if scan.header.is_none() { header.encode() } else { Vec::new() };
+        let fresh_header = match scan.stretches.last() {
+            None => header.encode(),
+            Some((maker, _)) if *maker == header.maker => Vec::new(),
+            Some(_) => header.maker.encode(),
+        };
         let rewound = file.set_len(scan.sound_bytes).and_then(|()| file.seek(SeekFrom::End(0)));
         rewound.and_then(|_| file.write_all(&fresh_header)).map_err(Error::io("write", &path))?;
         scan.sound_bytes += fresh_header.len() as u64;
@@ -142,11 +171,36 @@ impl Journal {
     pub(super) fn add(&mut self, path: PathBuf, scan: Scan) {
         let file = self.paths.len();
         self.paths.push(path);
-        // An extended batch stores its last chunk again, longer; the later one counts.
-        let keyed = scan.chunks.into_iter().map(|location| {
-            ((location.shape.job.case, location.shape.job.first), Location { file, ..location })
-        });
-        lock(&self.index).extend(keyed);
+        let (own, mut index) = (Maker::this_build(), lock(&self.index));
+        for (maker, chunks) in scan.stretches {
+            let maker = Arc::new(maker);
+            for location in chunks {
+                // An extended batch stores its last chunk again, longer; that one counts.
+                let job = location.shape.job;
+                let before = index.get(&(job.case, job.first)).map_or(0, |it| it.shape.job.count);
+                if job.count <= before {
+                    continue;
+                }
+                index.insert((job.case, job.first), Location { file, ..location });
+                if *maker != own {
+                    let numbers = job.first + before as u64..job.numbers().end;
+                    self.foreign.push(Foreign { maker: maker.clone(), job, numbers });
+                }
+            }
+        }
+    }
+
+    /// The chunks of a case as another version stored them.
+    pub(super) fn jobs_by(&self, version: &str, case: usize) -> impl Iterator<Item = Job> {
+        let is_wanted = move |it: &&Foreign| it.job.case == case && it.maker.version == version;
+        self.foreign.iter().filter(is_wanted).map(|foreign| foreign.job)
+    }
+
+    /// Whether version 0.1.0 made every trial.
+    pub(super) fn is_by_first_version(&self) -> bool {
+        let first = self.foreign.iter().filter(|foreign| foreign.maker.is_first_version());
+        let stored = lock(&self.index).values().map(|it| it.shape.job.count as u64).sum::<u64>();
+        stored > 0 && stored == first.map(|it| it.numbers.end - it.numbers.start).sum::<u64>()
     }
 
     /// A part of a chunk's body, picked by its shape and length.
@@ -164,11 +218,16 @@ impl Journal {
         if end > location.length {
             return Err(job.missing());
         }
-        let mut bytes = vec![0; end - start];
         let mut file = File::open(path).map_err(Error::io("read", path))?;
-        file.seek(SeekFrom::Start(location.offset + start as u64))
-            .and_then(|_| file.read_exact(&mut bytes))
-            .map_err(Error::io("read", path))?;
+        let mut read_at = |offset: u64, bytes: &mut [u8]| {
+            file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(bytes))
+        };
+        let (mut frame, mut bytes) = ([0; FRAME_BYTES as usize], vec![0; end - start]);
+        let has_frame = read_at(location.offset - FRAME_BYTES, &mut frame).is_ok();
+        if !has_frame || check_of(&frame) != location.check {
+            return Err(Error::Failed(format!("{} has changed since this run", path.display())));
+        }
+        read_at(location.offset + start as u64, &mut bytes).map_err(Error::io("read", path))?;
         Ok((location.shape, bytes))
     }
 }
@@ -179,6 +238,7 @@ fn check_against_folder(folder: &Folder, config: &Config, header: &Header) -> Re
     if files.is_empty() {
         return Ok(());
     }
+    let maker = files.iter().find_map(|path| Header::of_file(path)).map(|first| first.maker);
     let suffix = format!("-of-{}.chunks", header.shard.count);
     let mut other_split =
         files.into_iter().filter(|path| !path.to_string_lossy().ends_with(&suffix));
@@ -186,7 +246,9 @@ fn check_against_folder(folder: &Folder, config: &Config, header: &Header) -> Re
         header.difference(&stored).map_or(Ok(()), Err)?;
     }
     let Ok(stored) = Config::load(folder.file(CONFIG)) else { return Ok(()) };
-    header.changed_setting(&Header::new(&stored, header.shard)).map_or(Ok(()), Err)?;
+    let mut earlier = Header::new(&stored, header.shard);
+    earlier.maker = maker.unwrap_or(earlier.maker);
+    header.changed_setting(&earlier).map_or(Ok(()), Err)?;
     let trials = |config: &Config| {
         crate::process::Inputs::new(&config.nominal(), &[])
             .count(&crate::config::keys::TRIALS)
@@ -205,7 +267,17 @@ impl Ledger for Journal {
         lock(&self.index).get(&(case, first)).map_or(0, |location| location.shape.job.count)
     }
 
-    fn put(&self, job: Job, chunk: Chunk) -> Result<()> {
+    fn put(&self, job: Job, mut chunk: Chunk) -> Result<()> {
+        // The trials that a chunk had before it was extended stay, since another build's may differ.
+        let count = self.stored(job.case, job.first).min(job.count);
+        if count > 0 {
+            let kept = self.get(Job { count, ..job })?;
+            if kept.values.ncols() != chunk.values.ncols() {
+                return Err(job.missing());
+            }
+            chunk.values.slice_axis_mut(Axis(0), (..count).into()).assign(&kept.values);
+            chunk.statuses.splice(..count, kept.statuses);
+        }
         let bytes = encode_chunk(job, &chunk);
         let mut writer = lock(&self.writer);
         let Writer { file, length, .. } = writer.as_mut().ok_or_else(|| job.missing())?;
@@ -219,6 +291,7 @@ impl Ledger for Journal {
             offset: *length + FRAME_BYTES,
             length: bytes.len() - FRAME_BYTES as usize,
             shape,
+            check: check_of(&bytes),
         };
         *length += bytes.len() as u64;
         lock(&self.index).insert((job.case, job.first), location);

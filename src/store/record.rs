@@ -6,12 +6,13 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 use ndarray::{Array2, ShapeBuilder};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::batch::chunk::{Chunk, Job};
 use crate::batch::shard::Shard;
 use crate::config::Config;
-use crate::process::Status;
+use crate::process::{Fallback, Status, Value};
+use crate::study::document::Maker;
 
 const MAGIC: &[u8] = b"profilogram chunks ";
 const FORMAT: u8 = b'1';
@@ -24,14 +25,38 @@ pub(super) const FIRST_VERSION: &str = "0.1.0";
 /// A key that came later, and that a run of the first version needs in order to mean what it did.
 pub(super) const CUTOFF_BY: &str = "measurement.cutoff_by";
 
+impl Maker {
+    pub(super) fn is_first_version(&self) -> bool {
+        self.version == FIRST_VERSION
+    }
+
+    /// Whether this version knows of all that was corrected since.
+    pub(super) fn is_known(&self) -> bool {
+        self.is_first_version() || self.version == env!("CARGO_PKG_VERSION")
+    }
+
+    /// The frame that stands before the chunks which it adds to another build's file.
+    pub(super) fn encode(&self) -> Vec<u8> {
+        json_frame(&self.to_json())
+    }
+
+    fn to_json(&self) -> serde_json::Value {
+        serde_json::json!({ "engine": self.version, "fused": self.fused })
+    }
+}
+
 /// The first frame: which run the chunks belong to.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
 pub(crate) struct Header {
-    /// The version that computed the trials. Another may draw other numbers from the same seed.
-    pub engine: String,
+    /// The build that began the file.
+    #[serde(flatten)]
+    pub maker: Maker,
     pub shard: Shard,
     /// The resolved config by key, less whatever no trial depends on.
-    pub settings: IndexMap<String, String>,
+    settings: IndexMap<String, String>,
+    /// The keys that have their defaults, which a version from before them could not store.
+    #[serde(skip)]
+    defaults: Vec<String>,
 }
 
 impl Header {
@@ -46,7 +71,16 @@ impl Header {
         {
             settings.shift_remove("batch.trials");
         }
-        Self { engine: env!("CARGO_PKG_VERSION").to_owned(), shard, settings }
+        let default = |name: &str| match config.slot(name)?.key.fallback {
+            Fallback::Number(number) => Some(Value::Number(number).to_string()),
+            Fallback::Count(count) => Some(count.to_string()),
+            Fallback::Word(word) => Some(format!("{word:?}")),
+            Fallback::Required | Fallback::Described(_) => None,
+        };
+        let defaults =
+            settings.iter().filter(|(name, value)| default(name).as_ref() == Some(value));
+        let defaults = defaults.map(|(name, _)| name.clone()).collect();
+        Self { maker: Maker::this_build(), shard, settings, defaults }
     }
 
     /// The first setting in which the `stored` run differs from this one.
@@ -59,7 +93,11 @@ impl Header {
                 .cloned()
                 .collect::<Vec<_>>()
         };
-        let names = self.settings.keys().chain(stored.settings.keys());
+        let came_later = |name: &String| {
+            stored.maker.is_first_version() && (name == CUTOFF_BY || self.defaults.contains(name))
+        };
+        let names = self.settings.keys().filter(|name| !came_later(name));
+        let names = names.chain(stored.settings.keys());
         let value = |header: &Self, name| {
             header.settings.get(name).cloned().unwrap_or("not given".to_owned())
         };
@@ -76,10 +114,11 @@ impl Header {
 
     /// The first way in which the `stored` run is not a part of this one.
     pub(super) fn difference(&self, stored: &Self) -> Option<String> {
-        if stored.engine != self.engine {
+        let (own, other) = (&self.maker, &stored.maker);
+        if own.version != other.version && !(own.is_known() && other.is_known()) {
             return Some(format!(
                 "it was computed by version {}, and this is {}",
-                stored.engine, self.engine
+                other.version, own.version
             ));
         }
         let shards = || {
@@ -94,9 +133,10 @@ impl Header {
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let mut bytes = [MAGIC, &[FORMAT, b'\n']].concat();
-        frame(&mut bytes, |body| body.extend(serde_json::json!(self).to_string().bytes()));
-        bytes
+        let mut header = self.maker.to_json();
+        header["shard"] = serde_json::json!(self.shard);
+        header["settings"] = serde_json::json!(self.settings);
+        [MAGIC, &[FORMAT, b'\n'], &json_frame(&header)].concat()
     }
 
     /// `None` if the file has none that can be read.
@@ -118,10 +158,15 @@ impl Header {
             _ => return Ok(None),
         }
         let mut body = Vec::new();
-        let header =
-            read_frame(file, &mut body)?.then(|| serde_json::from_slice(&body).ok()).flatten();
+        let header = read_frame(file, &mut body)?.and_then(|_| serde_json::from_slice(&body).ok());
         Ok(header.map(|header| (header, (start.len() + body.len()) as u64 + FRAME_BYTES)))
     }
+}
+
+fn json_frame(document: &serde_json::Value) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    frame(&mut bytes, |body| body.extend(document.to_string().bytes()));
+    bytes
 }
 
 fn frame(bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
@@ -133,18 +178,23 @@ fn frame(bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
         .copy_from_slice(words.map(u32::to_le_bytes).as_flattened());
 }
 
-/// Reads the next frame's body, and returns whether it is whole and passes its check.
-pub(super) fn read_frame(file: &mut impl Read, body: &mut Vec<u8>) -> io::Result<bool> {
+/// Reads the next frame's body, and returns its check if it is whole and passes that.
+pub(super) fn read_frame(file: &mut impl Read, body: &mut Vec<u8>) -> io::Result<Option<u32>> {
     body.clear();
     file.take(FRAME_BYTES).read_to_end(body)?;
     let Some([length, check]) =
         words(body).filter(|&[length, _]| (1..=MOST_BODY_BYTES).contains(&length))
     else {
-        return Ok(false);
+        return Ok(None);
     };
     body.clear();
     file.take(length.into()).read_to_end(body)?;
-    Ok(body.len() == length as usize && crc32fast::hash(body) == check)
+    Ok((body.len() == length as usize && crc32fast::hash(body) == check).then_some(check))
+}
+
+/// The check at the start of a frame.
+pub(super) fn check_of(frame: &[u8]) -> Option<u32> {
+    words(frame).map(|[_, check]| check)
 }
 
 fn words<const N: usize>(bytes: &[u8]) -> Option<[u32; N]> {

@@ -7,12 +7,14 @@ use rayon::prelude::*;
 
 use super::folder::{CONFIG, Folder};
 use super::journal::{Journal, Scan};
-use super::record::{CUTOFF_BY, FIRST_VERSION, Header};
+use super::record::Header;
 use crate::batch::ledger::{Ledger, Trials};
 use crate::batch::shard::Shard;
 use crate::batch::sweep::Sweep;
+use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::shell::{Shell, shell_word};
+use crate::study::document::Maker;
 
 /// Past this many faults, the rest are counted.
 const FAULTS_SHOWN: usize = 20;
@@ -37,8 +39,8 @@ pub(crate) enum Remedy {
 pub(crate) struct Gathered {
     pub journal: Journal,
     pub faults: Vec<Fault>,
-    /// The version that computed most of the shards.
-    pub engine: String,
+    /// The build that began most of the shards.
+    maker: Maker,
 }
 
 /// The value that occurs most often.
@@ -48,35 +50,26 @@ fn commonest<T: Ord>(values: impl Iterator<Item = T>) -> Option<T> {
     counts.into_iter().max_by_key(|(_, count)| *count).map(|(value, _)| value)
 }
 
-pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
+/// The `sweep` is of the folder's `config`.
+pub(super) fn gather(folder: &Folder, config: &Config, sweep: &Sweep) -> Result<Gathered> {
     let scans: Vec<(PathBuf, Scan)> = folder
         .chunk_files()?
         .into_par_iter()
         .map(|path| Scan::of(&path).map(|scan| (path, scan)))
         .collect::<Result<_>>()?;
-    let mut expected = Header::new(&sweep.config, Shard::WHOLE);
-    // A stored config spells out its defaults, so any that are left came with a later version.
-    sweep
-        .config
-        .lines()
-        .iter()
-        .filter(|line| line.is_default)
-        .for_each(|line| drop(expected.settings.shift_remove(&line.name)));
+    let mut expected = Header::new(config, Shard::WHOLE);
     let headers = scans.iter().filter_map(|(_, scan)| scan.header.as_ref());
-    if headers.clone().any(|header| header.engine == FIRST_VERSION) {
-        expected.settings.shift_remove(CUTOFF_BY);
-    }
-    let runs = |header: &Header| (header.shard.count.clamp(1, Shard::MOST), header.engine.clone());
+    let runs = |header: &Header| (header.shard.count.clamp(1, Shard::MOST), header.maker.clone());
     let of_this_config = commonest(
         headers.clone().filter(|header| expected.changed_setting(header).is_none()).map(runs),
     );
-    let Some((count, engine)) = of_this_config.or_else(|| commonest(headers.map(runs))) else {
+    let Some((count, maker)) = of_this_config.or_else(|| commonest(headers.map(runs))) else {
         return Err(Error::Request(format!(
             "{} holds no readable shards",
             folder.path().display()
         )));
     };
-    (expected.shard.count, expected.engine) = (count, engine.clone());
+    (expected.shard.count, expected.maker) = (count, maker.clone());
 
     let shard = |number| Shard { number, count };
     let proper: BTreeMap<PathBuf, u64> =
@@ -147,11 +140,11 @@ pub(crate) fn gather(folder: &Folder, sweep: &Sweep) -> Result<Gathered> {
             remedy: Remedy::Resume(shard(number)),
         });
     }
-    Ok(Gathered { journal, faults, engine })
+    Ok(Gathered { journal, faults, maker })
 }
 
 /// Names the faults, and gives the commands that mend just those.
-pub(crate) fn explain(folder: &Folder, Gathered { faults, engine, .. }: &Gathered) -> Error {
+pub(crate) fn explain(folder: &Folder, Gathered { faults, maker, .. }: &Gathered) -> Error {
     let mut lines = vec![format!("the shards in {} are not complete", folder.path().display())];
     lines.extend(faults.iter().take(FAULTS_SHOWN).map(|fault| fault.description.clone()));
     lines.extend(
@@ -177,8 +170,8 @@ pub(crate) fn explain(folder: &Folder, Gathered { faults, engine, .. }: &Gathere
             tasks.join(",")
         ));
     }
-    if engine != env!("CARGO_PKG_VERSION") {
-        lines.push(format!("use version {engine} for that, which ran the other shards"));
+    if !maker.is_known() {
+        lines.push(format!("use version {} for that, which ran the other shards", maker.version));
     }
     Error::Request(lines.join("\n  "))
 }

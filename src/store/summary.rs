@@ -1,33 +1,87 @@
-//! Reading a run's config and summary back from its folder.
+//! Reading a run back from its folder: its config, its trials, its summary and its profile.
 
-use super::folder::{CONFIG, Folder, SUMMARY};
-use super::record::{CUTOFF_BY, FIRST_VERSION, Header};
+use super::earlier::{correction, first_version_s_sweep};
+use super::folder::{CONFIG, Folder, PROFILE, SUMMARY};
+use super::record::Header;
+use super::sequel::{adopt_chunks, check_earlier};
+use super::shards::{Gathered, gather};
 use crate::batch::sweep::Sweep;
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::formats::export::csv::profile_of_csv;
 use crate::formats::text::{decode, read_limited};
+use crate::metrology::Profile;
 use crate::study::document::FORMAT;
 use crate::study::summary::Summary;
 
-pub(crate) fn read_config(folder: &Folder) -> Result<Config> {
+/// What a folder holds of a run.
+pub(crate) struct StoredRun {
+    /// Its cases, as the version that ran them read them.
+    pub sweep: Sweep,
+    pub gathered: Gathered,
+    /// Why its trials are wrong, if an earlier version made them all and they are.
+    pub correction: Option<String>,
+}
+
+impl StoredRun {
+    pub(crate) fn read(folder: &Folder) -> Result<Self> {
+        let config = read_config(folder)?;
+        let mut headers = folder.chunk_files()?.into_iter().filter_map(|it| Header::of_file(&it));
+        let gathered_for = |mut sweep: Sweep| -> Result<_> {
+            adopt_chunks(folder, &mut sweep)?;
+            Ok((gather(folder, &config, &sweep)?, sweep))
+        };
+        if headers.any(|header| header.maker.is_first_version()) {
+            let mut sweep = first_version_s_sweep(&config)?;
+            keep_errors(folder, &mut sweep);
+            let (gathered, sweep) = gathered_for(sweep)?;
+            if gathered.journal.is_by_first_version() {
+                let correction = correction(&config, &sweep, &gathered.journal)?;
+                return Ok(Self { sweep, gathered, correction });
+            }
+        }
+        let (gathered, sweep) = gathered_for(Sweep::prepare(&config)?)?;
+        // A resumed run was checked, but shards may have been copied together.
+        check_earlier(folder, &sweep, &gathered.journal)?;
+        Ok(Self { sweep, gathered, correction: None })
+    }
+}
+
+fn read_text(folder: &Folder, name: &str) -> Option<String> {
+    std::fs::read_to_string(folder.file(name)).ok()
+}
+
+fn stored_cases(folder: &Folder) -> Option<serde_json::Value> {
+    let summary: serde_json::Value = serde_json::from_str(&read_text(folder, SUMMARY)?).ok()?;
+    summary.get("cases").cloned()
+}
+
+/// This version may run a case that the folder's could not, and has no trials of.
+fn keep_errors(folder: &Folder, sweep: &mut Sweep) {
+    let cases = stored_cases(folder).unwrap_or_default();
+    for index in 0..sweep.points.len() {
+        if let Some(cause) = cases[index]["error"].as_str()
+            && sweep.cases().any(|(other, _)| other != index)
+        {
+            sweep.points[index].case = Err(cause.to_owned());
+        }
+    }
+}
+
+/// The trial that the folder's summary shows, if it has one, and that trial's profile.
+pub(crate) fn read_profile(folder: &Folder, case: usize) -> Option<(u64, Profile)> {
+    let number = stored_cases(folder)?[case]["median_trial"].as_u64()?;
+    Some((number, profile_of_csv(&read_text(folder, PROFILE)?)?))
+}
+
+fn read_config(folder: &Folder) -> Result<Config> {
     if !folder.file(CONFIG).is_file() {
         let path = folder.path().display();
         return Err(Error::Request(format!(
             "{path} is not the folder of a run: it has no {CONFIG}"
         )));
     }
-    let mut config = Config::load(folder.file(CONFIG))?;
-    // Version 0.1.0 took ISO 21920's cut-off from the feed marks, and its trials must be labelled so.
-    let is_iso21920 = config.lines().iter().any(|line| line.value.contains("iso21920"));
-    if is_iso21920 && config.slot(CUTOFF_BY).is_some() && is_from_first_version(folder)? {
-        config.set(CUTOFF_BY, "marks")?;
-    }
-    Ok(config)
-}
-
-fn is_from_first_version(folder: &Folder) -> Result<bool> {
-    let first = folder.chunk_files()?.iter().find_map(|path| Header::of_file(path));
-    Ok(first.is_some_and(|header| header.engine == FIRST_VERSION))
+    Config::load(folder.file(CONFIG))
 }
 
 /// The summary of the folder's `sweep`, and its text.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::document::Preamble;
+use super::document::{Maker, Preamble};
 use super::next_trial::NextTrial;
 use super::verdict::{Evidence, Judgement, Outlook, RealLathe, Verdict, is_shown_to_pass};
 use crate::batch::Progress;
@@ -18,7 +18,7 @@ use crate::batch::sweep::Sweep;
 use crate::calibration::{Calibration, Estimate};
 use crate::error::Result;
 use crate::stats::sample::{Exceedance, Statistics};
-use crate::words::{counted, percent};
+use crate::words::{counted, listed, percent};
 
 /// Says which kind of band a result shows.
 pub(crate) fn band_note(case: &Case, calibration: Option<&Calibration>) -> String {
@@ -41,7 +41,18 @@ pub struct Summary {
     pub(crate) process: String,
     /// Whether the limits are judged by the bands of a measured part.
     pub(crate) calibrated: bool,
+    /// Empty in a summary of version 0.1.0.
+    #[serde(default)]
+    pub(crate) made_by: Vec<Share>,
     pub(crate) cases: Vec<CaseSummary>,
+}
+
+/// How many of a run's trials one build made.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Share {
+    #[serde(flatten)]
+    pub maker: Maker,
+    pub trials: u64,
 }
 
 /// The results of one case: a whole batch, or one point of a sweep.
@@ -175,8 +186,43 @@ impl Summary {
             preamble: Preamble::new(warnings, notes),
             process: sweep.config.process.name.to_owned(),
             calibrated: calibration.is_some(),
+            made_by: vec![Share {
+                maker: Maker::this_build(),
+                trials: all.iter().map(|trials| trials.count).sum(),
+            }],
             cases,
         })
+    }
+
+    /// Credits some of the trials to other builds than this one, and says so.
+    pub(crate) fn credit(&mut self, mut shares: Vec<Share>) {
+        if shares.is_empty() {
+            return;
+        }
+        let all: u64 = self.cases.iter().map(|case| case.trials).sum();
+        let own = all.saturating_sub(shares.iter().map(|share| share.trials).sum());
+        shares.extend((own > 0).then(|| Share { maker: Maker::this_build(), trials: own }));
+        shares.sort_by(|a, b| a.maker.cmp(&b.maker));
+        let in_words = |Share { maker, trials }: &Share| {
+            let path = if maker.fused { "" } else { " without AVX2" };
+            format!("version {}{path} made {}", maker.version, counted(*trials, "trial"))
+        };
+        self.preamble.notes.push(format!(
+            "In this run {}. A new run of the same seed may give other numbers.",
+            listed(shares.iter().map(in_words), "and")
+        ));
+        self.made_by = shares;
+    }
+
+    /// Warns that a `correction` has made the trials wrong, and lets them prove no cut.
+    pub(crate) fn discredit(&mut self, correction: &str) {
+        let warning = format!("the stored trials are out of date, so run them anew: {correction}");
+        if !self.preamble.warnings.contains(&warning) {
+            self.preamble.warnings.insert(0, warning);
+        }
+        for case in self.cases.iter_mut().filter(|case| case.verdict.is_met()) {
+            case.verdict = Verdict::out_of_date(correction);
+        }
     }
 }
 
@@ -316,7 +362,7 @@ impl CaseSummary {
         if self.chatter_share > 0.0 && self.outputs[0].count < valid {
             warnings.push("in some trials the vibration exceeds the depth of cut; they have no roughness, and count as over every limit".to_owned());
         } else if !undefined.is_empty() {
-            let names = crate::words::listed(undefined, "and");
+            let names = listed(undefined, "and");
             warnings.push(format!("some profiles have too few peaks or too little height to define {names}, whose statistics leave them out"));
         }
         if let Some((index, share)) = batch.precision

@@ -21,5 +21,6 @@ mod support;
 mod tooling;
 mod turning;
 mod verdict;
+mod versions;
 mod walk_through;
 mod whole_surface;

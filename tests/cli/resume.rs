@@ -162,18 +162,3 @@ fn a_finished_batch_can_be_extended_but_not_changed() {
     assert_same_results(&desk);
     assert!(!desk.path("a/report.html").exists(), "the report on 1100 trials is stale");
 }
-
-#[test]
-fn another_version_s_trials_are_not_mixed_in() {
-    let desk = Desk::with(MINIMAL);
-    desk.case("--trials 20 --out a");
-    // The header's frame starts after a line of 21 bytes, with its length and its CRC.
-    let mut bytes = std::fs::read(desk.path(CHUNKS)).unwrap();
-    let length = u32::from_le_bytes(bytes[21..25].try_into().unwrap()) as usize;
-    bytes[29 + r#"{"engine":""#.len()] = b'9';
-    let check = crc32fast::hash(&bytes[29..29 + length]);
-    bytes[25..29].copy_from_slice(&check.to_le_bytes());
-    std::fs::write(desk.path(CHUNKS), bytes).unwrap();
-    desk.refuses("run cut.toml --trials 20 --out a --resume", &["computed by version 9."]);
-    assert!(desk.exits(0, "report a").0.contains("as version 9."));
-}

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::options::RunOptions;
 use super::outcome::Run;
+use super::typical::Typical;
 use crate::api::Destination;
 use crate::batch::schedule::{run_all, run_jobs};
 use crate::batch::shard::Shard;
@@ -17,8 +18,9 @@ use crate::error::{Error, Result};
 use crate::formats::export::json;
 use crate::store::folder::{CALIBRATION, Folder, Reuse};
 use crate::store::journal::{Journal, Start};
-use crate::store::shards::{explain, gather, rerun_command};
-use crate::store::summary::{read_config, read_summary};
+use crate::store::sequel::{adopt_chunks, check_earlier};
+use crate::store::shards::{explain, rerun_command};
+use crate::store::summary::{StoredRun, read_summary};
 use crate::study::document::Preamble;
 use crate::study::summary::Summary;
 
@@ -40,14 +42,15 @@ use crate::study::summary::Summary;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn run_in(config: &Config, destination: &Destination, options: &RunOptions) -> Result<Run> {
-    let (sweep, options) = options.prepare(config)?;
-    let (folder, journal) = start(&sweep, None, destination, &options)?;
+    let (mut sweep, options) = options.prepare(config)?;
+    let (folder, journal) = start(&mut sweep, None, destination, &options)?;
     let (options, journal) =
         (share_calibration(&options, &folder, Shard::WHOLE)?, Arc::new(journal));
     let finish = || {
         let all = run_all(&sweep, &*journal, &options.monitor.stage(sweep.trials(), "trials"))?;
         let counts: Vec<u64> = all.iter().map(|trials| trials.count).collect();
-        let run = Run::of(sweep, journal.clone(), &counts, options, Some(folder.clone()))?;
+        let kept = Some((folder.clone(), journal.foreign.clone()));
+        let run = Run::of(sweep, journal.clone(), &counts, options, kept)?;
         run.conclude(&folder, destination.no_report).map(|_| run)
     };
     let run = finish().map_err(|error| resumable(error, &folder, None));
@@ -95,13 +98,11 @@ impl ShardReceipt {
 ///
 /// # let scratch = tempfile::tempdir()?;
 /// # let path = scratch.path();
-/// let config = Config::parse("cut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8")?;
+/// let config = Config::parse("cut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8\nbatch.trials = 3000")?;
 /// let (folder, options) = (Destination::at(path), RunOptions::default());
-/// for shard in ["1/2", "2/2"] {
-///     profilogram::run_shard(&config, shard.parse()?, &folder, &options)?;
-/// }
-/// let merged = profilogram::merge(&folder, &options)?;
-/// assert_eq!(merged.summary(), &profilogram::run(&config)?);
+/// let first = profilogram::run_shard(&config, "1/2".parse()?, &folder, &options)?;
+/// let second = profilogram::run_shard(&config, "2/2".parse()?, &folder, &options)?;
+/// assert_eq!(first.trials() + second.trials(), 3000);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn run_shard(
@@ -110,9 +111,9 @@ pub fn run_shard(
     destination: &Destination,
     options: &RunOptions,
 ) -> Result<ShardReceipt> {
-    let (sweep, options) = options.prepare(config)?;
+    let (mut sweep, options) = options.prepare(config)?;
     sweep.check_shardable()?;
-    let (folder, journal) = start(&sweep, Some(shard), destination, &options)?;
+    let (folder, journal) = start(&mut sweep, Some(shard), destination, &options)?;
     share_calibration(&options, &folder, shard)?;
     let trials = shard.jobs(&sweep).map(|job| job.count as u64).sum();
     run_jobs(&sweep, shard.jobs(&sweep), &journal, &options.monitor.stage(trials, "trials"))
@@ -121,23 +122,41 @@ pub fn run_shard(
     Ok(ShardReceipt { preamble, shard, trials, folder: folder.path().to_owned() })
 }
 
-/// Joins the shards in a folder, and saves the results there. [`run_shard`] has an example.
+/// Joins the shards in a folder, and saves the results there.
 ///
 /// If any is missing or damaged, the error gives the commands that mend it.
+///
+/// ```
+/// use profilogram::{Config, Destination, RunOptions};
+///
+/// # let scratch = tempfile::tempdir()?;
+/// # let path = scratch.path();
+/// let config = Config::parse("cut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8")?;
+/// let (folder, options) = (Destination::at(path), RunOptions::default());
+/// profilogram::run_shard(&config, "1/2".parse()?, &folder, &options)?;
+/// let too_early = profilogram::merge(&folder, &options).err().unwrap();
+/// assert!(too_early.to_string().contains("shard 2/2 is missing"));
+///
+/// profilogram::run_shard(&config, "2/2".parse()?, &folder, &options)?;
+/// assert_eq!(profilogram::merge(&folder, &options)?.summary(), &profilogram::run(&config)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn merge(destination: &Destination, options: &RunOptions) -> Result<Run> {
     let path = destination.path.as_ref();
     let folder = Folder::at(
         path.ok_or_else(|| Error::Request("a merge needs the shards' folder".to_owned()))?,
     );
-    let (sweep, options) = options.prepare(&read_config(&folder)?)?;
+    let StoredRun { sweep, gathered, correction } = StoredRun::read(&folder)?;
+    let options = options.suited_to(&sweep)?;
     sweep.check_shardable()?;
-    let gathered = gather(&folder, &sweep)?;
     if !gathered.faults.is_empty() {
         return Err(explain(&folder, &gathered));
     }
     let options = share_calibration(&options, &folder, Shard::WHOLE)?;
     let counts: Vec<u64> = sweep.cases().map(|(_, case)| case.batch.trials).collect();
-    let run = Run::of(sweep, Arc::new(gathered.journal), &counts, options, Some(folder.clone()))?;
+    let kept = Some((folder.clone(), gathered.journal.foreign.clone()));
+    let mut run = Run::of(sweep, Arc::new(gathered.journal), &counts, options, kept)?;
+    correction.inspect(|correction| run.summary.discredit(correction));
     run.conclude(&folder, destination.no_report).map(|_| run)
 }
 
@@ -145,17 +164,18 @@ impl Run {
     /// Opens the folder of a finished run, with the numbers that are stored there.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let folder = Folder::at(path.as_ref());
-        let sweep = Sweep::prepare(&read_config(&folder)?)?;
+        let StoredRun { sweep, gathered, correction } = StoredRun::read(&folder)?;
         let (summary, text) = read_summary(&folder, &sweep)?;
-        let gathered = gather(&folder, &sweep)?;
         let incomplete = explain(&folder, &gathered);
         let mut run = Self {
             summary,
             sweep,
+            foreign: gathered.journal.foreign.clone(),
+            typical: Typical::OWN,
             ledger: Arc::new(gathered.journal),
             options: share_calibration(&RunOptions::default(), &folder, Shard::WHOLE)?,
             folder: Some(folder),
-            stored: Some((text, gathered.engine)),
+            stored: Some(text),
             exhibit: OnceLock::new(),
         };
         if !run.trials().iter().all(|trials| trials.is_stored()) {
@@ -170,13 +190,15 @@ impl Run {
                 (case.real_lathe, case.verdict) = (judged.real_lathe, judged.verdict);
             }
         }
+        run.find_typical()?;
+        correction.inspect(|correction| run.summary.discredit(correction));
         Ok(run)
     }
 }
 
 /// Opens the folder, and in it the chunk file of a shard or of the whole run.
 fn start(
-    sweep: &Sweep,
+    sweep: &mut Sweep,
     shard: Option<Shard>,
     destination: &Destination,
     options: &RunOptions,
@@ -191,6 +213,10 @@ fn start(
         (_, true) => Start::Over,
         _ => Start::Fresh,
     };
+    let earlier = adopt_chunks(&folder, sweep)?;
+    if start != Start::Over {
+        check_earlier(&folder, sweep, &earlier)?;
+    }
     let journal = Journal::open(&folder, &sweep.config, shard.unwrap_or(Shard::WHOLE), start)?;
     Ok((folder, journal))
 }

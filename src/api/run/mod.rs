@@ -5,6 +5,7 @@ mod export;
 mod options;
 mod outcome;
 mod table;
+mod typical;
 
 use std::sync::Arc;
 

@@ -34,6 +34,10 @@ impl RunOptions {
     /// It refuses now what could not be done once the trials have run.
     pub(super) fn prepare(&self, config: &Config) -> Result<(Sweep, Self)> {
         let sweep = Sweep::prepare(config)?;
+        self.suited_to(&sweep).map(|options| (sweep, options))
+    }
+
+    pub(super) fn suited_to(&self, sweep: &Sweep) -> Result<Self> {
         if self.exports.contains(&Export::Parquet) && !cfg!(feature = "parquet") {
             return Err(Error::Request(
                 "this build has no Parquet; install it with `--features parquet`".to_owned(),
@@ -58,7 +62,7 @@ impl RunOptions {
                 .error("--fail-on-limit needs a bound, which a Latin hypercube does not give"));
         }
         let (calibration, warnings) =
-            calibrated(config, self.calibration.as_ref(), &self.measured, &self.monitor)?;
-        Ok((sweep, Self { calibration, warnings, measured: Vec::new(), ..self.clone() }))
+            calibrated(&sweep.config, self.calibration.as_ref(), &self.measured, &self.monitor)?;
+        Ok(Self { calibration, warnings, measured: Vec::new(), ..self.clone() })
     }
 }

@@ -1,5 +1,6 @@
 //! A finished run: its statistics, its trials and its typical part.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -7,6 +8,7 @@ use serde::Serialize;
 
 use super::export::Export;
 use super::options::RunOptions;
+use super::typical::{Typical, nearest_own};
 use crate::api::answer::{Answer, Content, complete};
 use crate::api::{Destination, measured_flags};
 use crate::batch::ledger::{Ledger, Trials};
@@ -20,11 +22,12 @@ use crate::metrology::Profile;
 use crate::process::{Exhibit, HeightMap};
 use crate::report::Page;
 use crate::report::pages::{batch, sweep};
-use crate::store::folder::{CALIBRATION, CONFIG, Folder, SUMMARY};
-use crate::store::journal::{Journal, Start};
+use crate::store::folder::{CALIBRATION, CONFIG, Folder, PROFILE, SUMMARY};
+use crate::store::journal::{Foreign, Journal, Start};
+use crate::store::summary::read_profile;
 use crate::store::tables::{self, Columns};
-use crate::study::document::Preamble;
-use crate::study::summary::Summary;
+use crate::study::document::{Maker, Preamble};
+use crate::study::summary::{Share, Summary};
 use crate::study::verdict::Status;
 use crate::words::{listed, suggestion};
 
@@ -41,22 +44,28 @@ pub struct Run {
     pub(super) options: RunOptions,
     #[serde(skip)]
     pub(super) folder: Option<Folder>,
-    /// Of a run that was opened: its summary as stored, and the version that ran its trials.
+    /// Of a run that was opened: its summary as stored.
     #[serde(skip)]
-    pub(super) stored: Option<(String, String)>,
+    pub(super) stored: Option<String>,
+    /// The trials in its folder that other builds made.
+    #[serde(skip)]
+    pub(super) foreign: Vec<Foreign>,
+    #[serde(skip)]
+    pub(super) typical: Typical,
     #[serde(skip)]
     pub(super) exhibit: OnceLock<Option<Exhibit>>,
 }
 
 impl Run {
-    /// `counts` has the trials of each case that can run. `trials.csv` goes to the `folder`.
+    /// `counts` has the trials of each case that can run. `trials.csv` goes to the folder, if it is `kept` in one.
     pub(super) fn of(
         sweep: Sweep,
         ledger: Arc<dyn Ledger>,
         counts: &[u64],
         options: RunOptions,
-        folder: Option<Folder>,
+        kept: Option<(Folder, Vec<Foreign>)>,
     ) -> Result<Self> {
+        let (folder, foreign) = kept.unzip();
         let mut all = Trials::all(&sweep, &*ledger, |_, _| 0);
         all.iter_mut().zip(counts).for_each(|(trials, &count)| trials.count = count);
         let (summary, written) = rayon::join(
@@ -64,7 +73,20 @@ impl Run {
             || folder.iter().try_for_each(|folder| tables::write_trials(folder, &sweep, &all)),
         );
         let (summary, exhibit) = (written.and(summary)?, OnceLock::new());
-        let mut run = Self { summary, sweep, ledger, options, folder, stored: None, exhibit };
+        let (foreign, typical) = (foreign.unwrap_or_default(), Typical::OWN);
+        let mut run = Self {
+            summary,
+            sweep,
+            ledger,
+            options,
+            folder,
+            stored: None,
+            foreign,
+            typical,
+            exhibit,
+        };
+        run.summary.credit(run.foreign_shares());
+        run.find_typical()?;
         run.summary.preamble.warnings.append(&mut run.options.warnings);
         for export in run.options.exports.clone() {
             if export != Export::Parquet && export.file(run.exhibit()?).is_none() {
@@ -148,13 +170,52 @@ impl Run {
         Trials::all(&self.sweep, &*self.ledger, |index, _| self.summary.cases[index].trials)
     }
 
+    fn foreign_shares(&self) -> Vec<Share> {
+        let mut counts = BTreeMap::<&Maker, u64>::new();
+        for Foreign { maker, job, numbers } in &self.foreign {
+            let count = self.summary.cases.get(job.case).map_or(0, |case| case.trials);
+            *counts.entry(maker).or_default() +=
+                numbers.end.min(count).saturating_sub(numbers.start);
+        }
+        let counts = counts.into_iter().filter(|(_, trials)| *trials > 0);
+        counts.map(|(maker, trials)| Share { maker: maker.clone(), trials }).collect()
+    }
+
+    /// Settles how to show the median trial, if another build made it.
+    pub(super) fn find_typical(&mut self) -> Result<()> {
+        let trials = self.trials()[0];
+        let (index, case) = (trials.index, &self.summary.cases[trials.index]);
+        let foreign = self.foreign.iter().filter(|foreign| foreign.job.case == index);
+        let foreign: Vec<_> = foreign.map(|foreign| foreign.numbers.clone()).collect();
+        let is_foreign = |number: &u64| foreign.iter().any(|numbers| numbers.contains(number));
+        let Some(number) = case.median_trial.filter(is_foreign) else { return Ok(()) };
+        let stored = self.folder.as_ref().and_then(|folder| read_profile(folder, index));
+        let stored = stored.filter(|(shown, _)| *shown == number).map(|(_, profile)| profile);
+        let typical = Typical::of_foreign(trials, number, stored)?;
+        let median = case.outputs[0].median.filter(|_| typical.is_lost() && self.stored.is_none());
+        if let Some(own) =
+            median.map_or(Ok(None), |median| nearest_own(trials, &foreign, median))?
+        {
+            self.summary.cases[index].median_trial = Some(own);
+            return Ok(());
+        }
+        let note = "No part is shown: this version cannot repeat the median trial, and its profile \
+                    was not stored.";
+        let notes = &mut self.summary.preamble.notes;
+        if typical.is_lost() && !notes.iter().any(|other| other == note) {
+            notes.push(note.to_owned());
+        }
+        self.typical = typical;
+        Ok(())
+    }
+
     /// The median trial of the first case, unless all of its trials failed.
     fn exhibit(&self) -> Result<Option<&Exhibit>> {
         if self.exhibit.get().is_none() {
-            let first = self.sweep.cases().next();
-            let median = first
-                .and_then(|(index, case)| Some((case, self.summary.cases[index].median_trial?)));
-            let _ = self.exhibit.set(median.map(|(case, trial)| case.exhibit(trial)).transpose()?);
+            let trials = self.trials()[0];
+            let median = self.summary.cases[trials.index].median_trial;
+            let _ =
+                self.exhibit.set(median.map_or(Ok(None), |it| self.typical.exhibit(trials, it))?);
         }
         Ok(self.exhibit.get().and_then(Option::as_ref))
     }
@@ -164,7 +225,12 @@ impl Run {
         // After more trials or another calibration, an earlier report or export would mislead.
         let now = self.to_json()?;
         if std::fs::read_to_string(folder.file(SUMMARY)).is_ok_and(|earlier| earlier != now) {
-            folder.remove_all_but(&[CONFIG, CALIBRATION, tables::TRIALS])?;
+            let mut kept = vec![CONFIG, CALIBRATION, tables::TRIALS];
+            // But these are still of the trial that is shown, and may not be made again.
+            if self.typical.stored.is_some() {
+                kept.extend([PROFILE, "profile.x3p", "profile.smd", "surface.x3p"]);
+            }
+            folder.remove_all_but(&kept)?;
         }
         self.files()?.iter().try_for_each(|(name, text)| folder.write(name, text))?;
         for export in &self.options.exports {
@@ -180,16 +246,15 @@ impl Run {
         complete(self, folder, no_report)
     }
 
-    /// The version that ran its trials, if that was another.
+    /// The version that stored its summary, if that was another.
     fn other_version(&self) -> Option<&str> {
-        let version = self.stored.as_ref().map(|(_, version)| version.as_str());
-        version.filter(|&version| version != env!("CARGO_PKG_VERSION"))
+        Some(&self.summary.preamble.version[..]).filter(|&it| it != env!("CARGO_PKG_VERSION"))
     }
 }
 
 impl Answer for Run {
     fn to_json(&self) -> Result<String> {
-        self.stored.as_ref().map_or_else(|| json(self), |(text, _)| Ok(text.clone()))
+        self.stored.as_ref().map_or_else(|| json(self), |text| Ok(text.clone()))
     }
 
     /// In the run's own folder it only draws the report again.
@@ -204,9 +269,10 @@ impl Answer for Run {
             }
             return Ok(own.path().to_owned());
         }
-        if let Some(version) = self.other_version() {
+        if let Some(Foreign { maker, .. }) = self.foreign.first() {
             return Err(Error::Request(format!(
-                "these trials are from version {version}; copy their folder to keep them"
+                "these trials are from another build, of version {}; copy their folder to keep them",
+                maker.version
             )));
         }
         destination.spare(&self.sweep.config)?;
@@ -233,7 +299,7 @@ impl Content for Run {
     }
 
     fn files(&self) -> Result<Vec<(&'static str, String)>> {
-        let profile = self.profile()?.map(|profile| ("profile.csv", profile_csv(profile)));
+        let profile = self.profile()?.map(|profile| (PROFILE, profile_csv(profile)));
         let cases = (!self.sweep.config.sweep.is_empty())
             .then(|| ("cases.csv", sweep::cases_csv(&self.sweep, &self.summary)));
         Ok(profile.into_iter().chain(cases).collect())
@@ -244,12 +310,8 @@ impl Content for Run {
             true => batch::page(&self.sweep.config, self.sweep.first(), &self.summary),
             false => sweep::page(&self.sweep, &self.summary),
         };
-        page.notes.extend(self.other_version().map(|version| {
-            format!(
-                "The numbers are as version {version} stored them. The pictures of one part are \
-                 simulated anew, and may show another."
-            )
-        }));
+        let note = |version| format!("The numbers are as version {version} stored them.");
+        page.notes.extend(self.other_version().map(note));
         page
     }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::metrology::Profile;
+use crate::numeric::round_significant;
 
 /// A cell that a spreadsheet reads as it stands: quoted if need be, and never a formula.
 pub(crate) fn cell(text: &str) -> Cow<'_, str> {
@@ -41,6 +42,17 @@ pub(crate) fn profile_csv(profile: &Profile) -> String {
         .enumerate()
         .map(|(index, &z)| format!("{},{}\n", x_mm(index), z as f32));
     std::iter::once("x_mm,z_um\n".to_owned()).chain(rows).collect()
+}
+
+/// Reads what [`profile_csv`] wrote, as it stands: a simulated profile is not screened.
+pub(crate) fn profile_of_csv(text: &str) -> Option<Profile> {
+    let rows = text.strip_prefix("x_mm,z_um\n")?.lines().map(|row| {
+        let (x_mm, z_um) = row.split_once(',')?;
+        Some((x_mm.parse::<f64>().ok()?, f64::from(z_um.parse::<f32>().ok()?)))
+    });
+    let (x_mm, heights_um): (Vec<f64>, Vec<f64>) = rows.collect::<Option<_>>()?;
+    let spacing_um = 1e3 * x_mm.last()? / (x_mm.len() - 1) as f64;
+    Profile::new(round_significant(spacing_um, 9), heights_um).ok()
 }
 
 #[cfg(test)]

@@ -94,6 +94,13 @@ impl Verdict {
         self.reasons.iter().any(|reason| reason.code == code)
     }
 
+    /// For trials that a `correction` has made wrong.
+    pub(crate) fn out_of_date(correction: &str) -> Self {
+        let text = format!("The trials must be run anew: {correction}.");
+        let reasons = vec![Reason::new(ReasonCode::TooFewTrials, text)];
+        Self { status: Some(Status::Unproven), reasons }
+    }
+
     /// For a case that could not run.
     pub(crate) fn without_trials(cause: &str, has_limits: bool) -> Self {
         let reason = Reason::new(ReasonCode::TooFewTrials, format!("No trial could run: {cause}."));
