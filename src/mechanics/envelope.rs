@@ -10,7 +10,7 @@ pub(crate) use super::outline::Pass;
 use super::overlap::Overlap;
 use crate::numeric::extremes;
 use crate::numeric::kernels::range;
-use crate::numeric::lanes::{Fused, LANES, load, offsets, polynomial, ramp, store, vectorized};
+use crate::numeric::lanes::{Fused, LANES, load, polynomial, ramp, vectorized};
 
 /// Hidden passes are sought only where each covers this many samples, and each sample this many passes.
 const LONG_PASS: f64 = 512.0;
@@ -78,7 +78,6 @@ impl Cutter<'_> {
         spacing_um: f64,
         profile: &mut [f32],
     ) {
-        profile.fill(self.depth_um.min(1e9) as f32);
         let covered = &self.covered(passes, reach, edge, spacing_um, profile.len());
         let widest_um = reach.ahead_um.max(reach.behind_um) + 2.0 * LANES as f64 * spacing_um;
         match Drawn::new(self.outline).near_tip(widest_um) {
@@ -139,30 +138,41 @@ impl Cutter<'_> {
         profile: &mut [f32],
     ) {
         let (min_chip, per_um) = (self.min_chip_um as f32, spacing_um.recip());
+        let (vectors, rest) = profile.as_chunks_mut();
+        // The uncut surface is laid down just ahead of the passes, which then find it in the cache.
+        let uncut = [self.depth_um.min(1e9) as f32; LANES];
+        let (mut laid, mut last) = (0, uncut);
         for (pass, covered) in passes.iter().zip(covered).filter(|(_, own)| !own.is_empty()) {
-            let (tip, first, end) =
-                (pass.x_um * per_um, covered.start / LANES * LANES, covered.end);
-            let first_um = first as f64 * spacing_um - pass.x_um;
-            let mut offset = ramp(simd) + (first as f64 - tip) as f32;
+            let (first, end) = (covered.start / LANES, covered.end.div_ceil(LANES));
+            let needed = end.min(vectors.len()).max(laid);
+            vectors[std::mem::replace(&mut laid, needed)..needed].fill(uncut);
+
+            let from_tip = (first * LANES) as f64 - pass.x_um * per_um;
+            let mut offset = ramp(simd) + from_tip as f32;
             // The edge's roughness is read at the same fraction of a sample all along the pass.
-            let on_edge = edge.map_or(0.0, |edge| edge.tip as f64 + first as f64 - tip);
-            let (edge_index, edge_fraction) =
-                (on_edge.floor() as isize, (on_edge - on_edge.floor()) as f32);
-            for along in offsets(end.saturating_sub(first)) {
-                let (x_um, from_um) =
-                    (offset * spacing_um as f32, first_um + along as f64 * spacing_um);
+            let edge = edge.map(|edge| (edge, edge.tip as f64 + from_tip));
+            let edge = edge.map(|(edge, at)| (edge, at.floor() as isize, (at - at.floor()) as f32));
+            for vector in first..end {
+                let (x_um, along) = (offset * spacing_um as f32, (vector - first) * LANES);
+                let from_um = (from_tip + along as f64) * spacing_um;
                 let mut z = match shape.straight(from_um, from_um + LANES as f64 * spacing_um) {
                     Some(line) => (x_um - line.x_um).fma(line.slope, line.height_um),
                     None => shape.height_um(x_um),
                 } + pass.height_um as f32;
                 offset += LANES as f32;
-                if let Some(edge) = edge {
-                    z += edge.at(simd, along.saturating_add_signed(edge_index), edge_fraction);
+                if let Some((edge, index, fraction)) = edge {
+                    z += edge.at(simd, along.saturating_add_signed(index), fraction);
                 }
-                let old = load(simd, profile, first + along, 0.0);
-                store((old - z).simd_gt(min_chip).select(z, old), profile, first + along);
+                let place = vectors.get_mut(vector).unwrap_or(&mut last);
+                let old = f32x16::load_array_ref(simd, place);
+                match min_chip > 0.0 {
+                    true => (old - z).simd_gt(min_chip).select(z, old).store_array(place),
+                    false => z.min(old).store_array(place),
+                }
             }
         }
+        vectors[laid..].fill(uncut);
+        rest.copy_from_slice(&last[..rest.len()]);
     }
 }
 
@@ -209,7 +219,7 @@ struct Drawn {
 /// uses, and there a series is as exact as the root and the quotient, in a third of the time.
 struct NearTip {
     /// Of the powers of x².
-    coefficients: [f32; 5],
+    coefficients: [f32; 4],
 }
 
 impl Drawn {
@@ -235,8 +245,8 @@ impl Drawn {
         {
             return Err(self);
         }
-        let series =
-            [(1, 1.0 / 2.0), (3, 1.0 / 8.0), (5, 1.0 / 16.0), (7, 5.0 / 128.0), (9, 7.0 / 256.0)];
+        // A Chebyshev fit over that quarter, good to 1e-8.
+        let series = [(1, 0.499_999_996), (3, 0.125_001_834), (5, 0.062_354_45), (7, 0.042_714_3)];
         Ok(NearTip {
             coefficients: series
                 .map(|(power, factor)| (factor / f64::from(self.radius).powi(power)) as f32),
