@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::numeric::kernels::{range, sign_changes};
+use crate::numeric::kernels::runs_of_sign;
 
 /// A stretch of the profile on one side of the mean line. Positions are in samples.
 #[derive(Debug, Clone, Copy)]
@@ -34,27 +34,24 @@ pub(super) struct Elements {
 /// The peaks and valleys of one profile, in buffers that serve the next one too.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Lobes {
-    changes: Vec<usize>,
+    runs: Vec<(usize, f32)>,
     lobes: Vec<Lobe>,
 }
 
 impl Lobes {
     pub(super) fn find(&mut self, z: &[f32]) {
-        sign_changes(z, &mut self.changes);
-        self.changes.push(z.len());
+        runs_of_sign(z, &mut self.runs);
         self.lobes.clear();
         let (mut start, mut entry) = (0, 0.0);
-        for &end in &self.changes {
+        for &(end, size) in &self.runs {
             let before = f64::from(z[end - 1]);
             let share = z.get(end).map_or(0.0, |&after| before / (before - f64::from(after)));
             let (exit, is_peak) = ((end - 1) as f64 + share, before > 0.0);
-            let (low, high) = range(&z[start..end]);
-            let size = if is_peak { high } else { -low };
             self.lobes.push(Lobe {
                 samples: (start, end),
                 crossings: [entry, exit],
                 is_peak,
-                size,
+                size: size.into(),
             });
             (start, entry) = (end, exit);
         }

@@ -1,8 +1,12 @@
 //! The Gaussian filter of ISO 16610-21.
 
 use std::f64::consts::{LN_2, PI};
+use std::ops::Range;
 
-use crate::numeric::kernels::{Upsampler, convolve, downsample};
+use crate::numeric::extremes;
+use crate::numeric::kernels::{
+    Downsampler, Upsampler, add_scaled, convolve, polyline_at, range, subtract_polyline,
+};
 use crate::numeric::lanes::{LANES, Samples};
 
 /// The weighting function is cut off at 4σ, which is this share of the cut-off wavelength.
@@ -18,11 +22,10 @@ const KNOTS_PER_CUTOFF: f64 = 50.0;
 #[derive(Debug, Clone)]
 pub(super) struct Gaussian {
     stride: usize,
-    /// The triangle that gathers samples into a knot.
-    hat: Vec<f32>,
+    gather: Downsampler,
     taps: Vec<f32>,
-    /// One over the weight that each knot gathers.
-    gains: Vec<f32>,
+    /// One over the weight that each knot gathers, where that is not one.
+    gains: Vec<(usize, f32)>,
     join: Upsampler,
     padded: Samples,
     knots: Samples,
@@ -45,47 +48,74 @@ impl Gaussian {
 
         let join = Upsampler::new(stride, 2, |k, phase| triangle(phase as f64 - k as f64 * width));
         let knots = if stride == 1 { length } else { join.knots_for(length) };
-        let hat =
-            (0..(2 * stride).next_multiple_of(LANES)).map(|k| triangle(k as f64 - width) as f32);
         let mut filter = Self {
             stride,
-            hat: hat.collect(),
+            gather: Downsampler::new(stride),
             taps: (-reach..=reach).map(|k| (weight(k) / total) as f32).collect(),
             gains: Vec::new(),
             join,
-            padded: Samples::zeros(knots + 2 * reach as usize + LANES),
+            padded: Samples::zeros(
+                if stride == 1 { 0 } else { knots } + 3 * reach as usize + 2 * LANES,
+            ),
             knots: Samples::zeros(knots),
         };
-        let mut gathered = vec![0.0; knots];
-        filter.gather(&vec![1.0; length]);
-        convolve(&filter.padded, &filter.taps, &mut gathered);
-        filter.gains = gathered.into_iter().map(f32::recip).collect();
+        filter.weigh(&vec![1.0; length], None);
+        let end = (reach as usize + 2).min(knots);
+        let near_ends = (0..end).chain((knots - end).max(end)..knots);
+        filter.gains = near_ends.map(|j| (j, filter.knots[j].recip())).collect();
         filter
     }
 
     pub(super) fn smooth(&mut self, signal: &[f32], out: &mut [f32]) {
-        self.gather(signal);
-        let knots = if self.stride == 1 { &mut *out } else { &mut *self.knots };
-        convolve(&self.padded, &self.taps, knots);
-        // Away from the ends the gain is one.
-        let end = (self.taps.len() / 2 + 2).min(knots.len());
-        for i in (0..end).chain((knots.len() - end).max(end)..knots.len()) {
-            knots[i] *= self.gains[i];
-        }
-        if self.stride > 1 {
+        if self.stride == 1 {
+            self.weigh(signal, Some(out));
+        } else {
+            self.weigh(signal, None);
             self.join.apply(&self.knots, out);
         }
     }
 
-    fn gather(&mut self, signal: &[f32]) {
-        let knots = &mut self.padded[self.taps.len() / 2..][..self.knots.len()];
-        if self.stride == 1 {
-            knots.copy_from_slice(signal);
+    /// Fills a `stretch` of `out`, and a little before it, with the signal less its mean line.
+    /// Returns the range of that line over the stretch.
+    pub(super) fn subtract(
+        &mut self,
+        signal: &[f32],
+        stretch: Range<usize>,
+        out: &mut [f32],
+    ) -> f64 {
+        self.weigh(signal, None);
+        let (knots, stride, last) = (&*self.knots, self.stride, stretch.end - 1);
+        let cells = stretch.start / stride * stride..stretch.end;
+        let (signal, out) = (&signal[cells.clone()], &mut out[cells]);
+        if stride == 1 {
+            out.copy_from_slice(signal);
+            add_scaled(out, -1.0, &knots[stretch.start..]);
         } else {
-            let (first, others) = knots.split_at_mut(1);
-            downsample(signal, &self.hat[self.stride..], self.stride, first);
-            downsample(signal, &self.hat, self.stride, others);
+            subtract_polyline(signal, &knots[stretch.start / stride..], stride, out);
         }
+        let ends = [stretch.start, last].map(|i| f64::from(polyline_at(knots, stride, i)));
+        let inner = &knots[stretch.start.div_ceil(stride)..=last / stride];
+        let inner = Some(inner).filter(|inner| !inner.is_empty()).map(range);
+        let (low, high) =
+            extremes(ends.into_iter().chain(inner.into_iter().flat_map(<[f64; 2]>::from)));
+        high - low
+    }
+
+    /// Works out the mean line at each knot, into `out` or else into the filter's own knots.
+    fn weigh(&mut self, signal: &[f32], out: Option<&mut [f32]>) {
+        let (knots, reach) = (out.unwrap_or(&mut self.knots), self.taps.len() / 2);
+        if self.stride == 1 {
+            // Only the first vectors reach back past the start, so only they need a padded copy.
+            let (head, body) = knots.split_at_mut(reach.next_multiple_of(LANES).min(signal.len()));
+            let copied = (head.len() + reach).min(signal.len());
+            self.padded[reach..][..copied].copy_from_slice(&signal[..copied]);
+            convolve(&self.padded, &self.taps, head);
+            convolve(&signal[head.len().saturating_sub(reach)..], &self.taps, body);
+        } else {
+            self.gather.apply(signal, &mut self.padded[reach..][..knots.len()]);
+            convolve(&self.padded, &self.taps, knots);
+        }
+        self.gains.iter().for_each(|&(j, gain)| knots[j] *= gain);
     }
 }
 
@@ -107,6 +137,26 @@ mod tests {
                 for i in length / 6..5 * length / 6 {
                     assert!((out[i] - gain * signal[i]).abs() < 1e-3, "{cutoff} {ratio} {i}");
                 }
+            }
+        }
+    }
+
+    /// The expected values are those of the mean line written out in full.
+    #[test]
+    fn subtracting_leaves_what_smoothing_takes_away() {
+        let signal: Vec<f32> =
+            (0..5000).map(|i| (i as f32 / 700.0).cos() + (i as f32).sin()).collect();
+        for cutoff in [20.0, 99.0, 160.0, 500.0, 1600.0, 16_000.0] {
+            for stretch in [0..5000, 1201..3333, 4990..4995] {
+                let (mut filter, mut line, mut out) =
+                    (Gaussian::new(cutoff, 5000), vec![0.0; 5000], vec![0.0; 5000]);
+                filter.smooth(&signal, &mut line);
+                let (low, high) = range(&line[stretch.clone()]);
+                assert!(
+                    (filter.subtract(&signal, stretch.clone(), &mut out) - (high - low)).abs()
+                        < 1e-6
+                );
+                assert!(stretch.into_iter().all(|i| (out[i] + line[i] - signal[i]).abs() < 1e-6));
             }
         }
     }

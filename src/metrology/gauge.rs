@@ -6,7 +6,7 @@ use super::Settings;
 use super::elements::Lobes;
 use super::filter::{Gaussian, REACH_IN_CUTOFFS};
 use super::reading::Reading;
-use crate::numeric::kernels::{dilate, level, subtract};
+use crate::numeric::kernels::{dilate, level};
 use crate::numeric::lanes::{LANES, Samples};
 use crate::words::{figure, plain};
 
@@ -115,7 +115,8 @@ pub(crate) struct Gauge {
     short: Option<Gaussian>,
     pub(super) long: Option<Gaussian>,
     pub(super) primary: Samples,
-    pub(super) waviness: Samples,
+    /// The range of the mean line over the evaluation length.
+    pub(super) wt_um: f64,
     pub(super) roughness: Samples,
     pub(super) lobes: Lobes,
     /// The apexes of ISO 21920, then the heights and the mean line of the Rk family.
@@ -134,7 +135,7 @@ impl Gauge {
             short: short.then(|| filter(settings.short_cutoff_um)),
             long: long.then(|| filter(1e3 * settings.cutoff_mm)),
             primary: Samples::zeros(layout.points),
-            waviness: Samples::zeros(layout.points),
+            wt_um: 0.0,
             roughness: Samples::zeros(layout.points),
             lobes: Lobes::default(),
             scratch: Default::default(),
@@ -193,14 +194,12 @@ impl Gauge {
             short.smooth(&self.primary, &mut self.roughness);
             std::mem::swap(&mut self.primary, &mut self.roughness);
         }
-        long.smooth(&self.primary, &mut self.waviness);
-        let (primary, roughness) =
-            (&self.primary[self.layout.evaluated()], &mut self.roughness[self.layout.evaluated()]);
+        let evaluated = self.layout.evaluated();
+        self.wt_um = long.subtract(&self.primary, evaluated.clone(), &mut self.roughness);
         if self.settings.standard.is_gost() {
-            roughness.copy_from_slice(primary);
+            let roughness = &mut self.roughness[evaluated.clone()];
+            roughness.copy_from_slice(&self.primary[evaluated]);
             roughness.chunks_mut(self.layout.section).for_each(level);
-        } else {
-            subtract(primary, &self.waviness[self.layout.evaluated()], roughness);
         }
     }
 
@@ -210,8 +209,12 @@ impl Gauge {
     }
 
     /// The mean line under the whole trace, once read.
-    pub(crate) fn waviness(&self) -> &[f32] {
-        &self.waviness
+    pub(crate) fn waviness(&self) -> Vec<f32> {
+        let mut waviness = vec![0.0; self.layout.points];
+        if let Some(mut long) = self.long.clone() {
+            long.smooth(&self.primary, &mut waviness);
+        }
+        waviness
     }
 
     /// The material-ratio curve of the Rk family, highest first, once one of them has been read.

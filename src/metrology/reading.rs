@@ -3,7 +3,7 @@
 use super::elements::{Elements, Threshold, local_peak_spacing, sliding_range};
 use super::material::{Core, ratio_percent};
 use super::{Gauge, Parameter, Standard};
-use crate::numeric::kernels::{add_scaled, moments, range};
+use crate::numeric::kernels::{Summary, add_scaled, range, summary};
 use crate::numeric::mean;
 
 /// A profile under this Rq is flat but for rounding, and has no shape to describe.
@@ -30,11 +30,11 @@ struct Heights {
 }
 
 impl Heights {
-    fn of(z: &[f32], section: usize) -> Self {
-        let share = section as f64 / z.len() as f64;
+    fn of(ranges: impl ExactSizeIterator<Item = (f64, f64)>) -> Self {
+        let share = (ranges.len() as f64).recip();
         let (top, bottom) = (f64::NEG_INFINITY, f64::INFINITY);
         let none = Self { mean_peak: 0.0, mean_valley: 0.0, largest_range: 0.0, top, bottom };
-        z.chunks(section).map(range).fold(none, |so_far, (low, high)| Self {
+        ranges.fold(none, |so_far, (low, high)| Self {
             mean_peak: so_far.mean_peak + share * high,
             mean_valley: so_far.mean_valley - share * low,
             largest_range: so_far.largest_range.max(high - low),
@@ -44,15 +44,16 @@ impl Heights {
     }
 }
 
-/// Ra, Rq, Rsk and Rku, averaged over stretches of `length` samples.
-fn amplitude(z: &[f32], length: usize) -> [f64; 4] {
-    let share = length as f64 / z.len() as f64;
-    z.chunks(length).map(moments).fold([0.0; 4], |sums, [absolute, square, cube, fourth]| {
-        let rq = square.sqrt();
-        let scale = if rq > FLAT_UM { rq } else { f64::NAN };
-        let values = [absolute, rq, cube / scale.powi(3), fourth / scale.powi(4)];
-        std::array::from_fn(|i| sums[i] + share * values[i])
-    })
+/// Ra, Rq, Rsk and Rku of a stretch with these moments.
+fn amplitude([absolute, square, cube, fourth]: [f64; 4]) -> [f64; 4] {
+    let rq = square.sqrt();
+    let scale = if rq > FLAT_UM { rq } else { f64::NAN };
+    [absolute, rq, cube / scale.powi(3), fourth / scale.powi(4)]
+}
+
+/// The mean of four values over the sections.
+fn averaged(sections: impl Iterator<Item = [f64; 4]> + Clone) -> [f64; 4] {
+    std::array::from_fn(|i| mean(sections.clone().map(|values| values[i])))
 }
 
 /// The root-mean-square rise per sample, by the seven-point derivative that instruments use.
@@ -65,7 +66,8 @@ impl<'a> Reading<'a> {
     pub(super) fn new(gauge: &'a mut Gauge) -> Self {
         let (z, section) = (&gauge.roughness[gauge.layout.evaluated()], gauge.layout.section);
         let by_apex = gauge.settings.standard == Standard::Iso21920;
-        let mut heights = Heights::of(z, section);
+        let sections: Vec<Summary> = z.chunks(section).map(summary).collect();
+        let mut heights = Heights::of(sections.iter().map(|section| section.range));
         if by_apex {
             // A peak belongs to the section that holds its apex, so only the apexes are kept.
             let apexes = &mut gauge.scratch[0];
@@ -76,10 +78,12 @@ impl<'a> Reading<'a> {
             heights = Heights {
                 top: heights.top,
                 bottom: heights.bottom,
-                ..Heights::of(apexes, section)
+                ..Heights::of(apexes.chunks(section).map(range))
             };
         }
-        let amplitude = amplitude(z, if by_apex { z.len() } else { section });
+        let moments = sections.iter().map(|section| section.moments);
+        let amplitude =
+            if by_apex { amplitude(averaged(moments)) } else { averaged(moments.map(amplitude)) };
         Self { gauge, amplitude, heights, lobes_found: by_apex, core: None }
     }
 
@@ -87,8 +91,7 @@ impl<'a> Reading<'a> {
     pub(crate) fn value(&mut self, parameter: Parameter) -> f64 {
         let (gauge, heights) = (&*self.gauge, self.heights);
         let (z, layout, settings) = (gauge.roughness(), gauge.layout, &gauge.settings);
-        let (primary, waviness) =
-            (&gauge.primary[layout.evaluated()], &gauge.waviness[layout.evaluated()]);
+        let primary = &gauge.primary[layout.evaluated()];
         let spread = |(low, high): (f64, f64)| high - low;
         let (rz, rt) = (heights.mean_peak + heights.mean_valley, heights.top - heights.bottom);
         use Parameter::*;
@@ -131,10 +134,10 @@ impl<'a> Reading<'a> {
             Rvk => self.core().rvk,
             Mr1 => self.core().mr1_percent,
             Mr2 => self.core().mr2_percent,
-            Wa => moments(waviness)[0],
-            Wt => spread(range(waviness)),
-            Pa => moments(primary)[0],
-            Pq => moments(primary)[1].sqrt(),
+            Wa => summary(&gauge.waviness()[layout.evaluated()]).moments[0],
+            Wt => gauge.wt_um,
+            Pa => summary(primary).moments[0],
+            Pq => summary(primary).moments[1].sqrt(),
             Pt => spread(range(primary)),
             Sa | Sq | Sz | Roundness => f64::NAN,
         }
@@ -169,14 +172,14 @@ impl<'a> Reading<'a> {
 
     /// The Rk family, about the mean line of ISO 13565-1, which deep valleys do not pull down.
     pub(crate) fn core(&mut self) -> Core {
-        let Gauge { primary, waviness, layout, long, scratch: [_, z, mean_line], .. } =
-            &mut *self.gauge;
+        let Gauge { primary, layout, long, scratch: [_, z, mean_line], .. } = &mut *self.gauge;
         *self.core.get_or_insert_with(|| {
             z.clear();
             z.extend_from_slice(primary);
             if let Some(long) = long {
-                z.iter_mut().zip(&**waviness).for_each(|(z, first_line)| *z = z.max(*first_line));
                 mean_line.resize(z.len(), 0.0);
+                long.smooth(z, mean_line);
+                z.iter_mut().zip(&*mean_line).for_each(|(z, first_line)| *z = z.max(*first_line));
                 long.smooth(z, mean_line);
                 z.copy_from_slice(primary);
                 add_scaled(z, -1.0, mean_line);

@@ -17,7 +17,10 @@ pub(crate) fn linspace(from: f64, to: f64, count: usize) -> impl Iterator<Item =
 /// The least and the greatest value, passing over NaN. They are ∞ and −∞ if there is none.
 pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let none = (f64::INFINITY, f64::NEG_INFINITY);
-    values.into_iter().fold(none, |(low, high), value| (low.min(value), high.max(value)))
+    // A comparison is one instruction, where `min` and `max` take several to look for NaN.
+    values.into_iter().fold(none, |(low, high), value| {
+        (if value < low { value } else { low }, if value > high { value } else { high })
+    })
 }
 
 /// The arithmetic mean, which is NaN of nothing.

@@ -10,6 +10,7 @@ use super::setup::Setup;
 use crate::mechanics::envelope::{Cutter, EdgeRoughness, Pass};
 use crate::mechanics::texture::Texture;
 use crate::metrology::Layout;
+use crate::numeric::extremes;
 use crate::numeric::kernels::{add_scaled, range};
 use crate::numeric::lanes::{LANES, Samples};
 use crate::numeric::normal::Normals;
@@ -126,10 +127,8 @@ impl Surface {
         line: u64,
         profile: &mut [f32],
     ) -> Result<(), Invalid> {
-        setup.check_gap(
-            self.passes.windows(2).map(|pair| pair[1].x_um - pair[0].x_um).fold(0.0, f64::max)
-                / 1e3,
-        )?;
+        let gaps_um = self.passes.windows(2).map(|pair| pair[1].x_um - pair[0].x_um);
+        setup.check_gap(extremes(gaps_um).1.max(0.0) / 1e3)?;
         let cutter = Cutter {
             outline: &setup.outline,
             depth_um: 1e3 * setup.depth_mm,
