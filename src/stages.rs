@@ -7,15 +7,17 @@ use crate::mechanics::envelope::{Cutter, Pass};
 use crate::mechanics::force::Cutting;
 use crate::mechanics::outline::Outline;
 use crate::mechanics::stability::Loop;
+use crate::mechanics::stepper::direct::{DirectDraw, MarkResponse};
 use crate::mechanics::stepper::{Excitation, Motion, Stepper, Stepping};
 use crate::mechanics::structure::{Mode, Structure};
 use crate::metrology::{Gauge, Layout, Parameter, Settings};
-use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::lanes::LANES;
 use crate::numeric::normal::Normals;
 use crate::numeric::seed::Seed;
 
-/// The revolutions of a trial on the reference lathe, with the settling.
-const REVOLUTIONS: i64 = 63;
+/// The revolutions of a trial on the reference lathe: before its trace, and in it.
+const SETTLING: usize = 8;
+const PASSES: usize = 55;
 
 /// A piece of work, and the number of trials that one call of it serves.
 pub struct Stage {
@@ -29,6 +31,14 @@ pub struct Stage {
 
 fn stage(name: &'static str, trials: usize, work: impl FnMut() + 'static) -> Stage {
     Stage { name, trials: trials as u64, work: Box::new(work) }
+}
+
+/// The first lane's marks.
+fn marks_um(stepper: &mut dyn Stepping) -> Vec<f32> {
+    let mut normals = Normals::new(Seed::new(1));
+    (-(SETTLING as i64)..0).for_each(|number| _ = stepper.revolve(number, Some(&mut normals)));
+    let mark = |number| stepper.revolve(number, Some(&mut normals)).radial_um[0].0[0];
+    (0..PASSES as i64).map(mark).collect()
 }
 
 fn reference_lathe() -> Structure {
@@ -53,20 +63,21 @@ fn reference_lathe() -> Structure {
 
 /// The stages of a trial of `benches/shaft.toml`.
 pub fn stages() -> Vec<Stage> {
-    let (structure, cutting) = (reference_lathe(), Cutting::radial(60.0, 1.158, 0.0655));
+    let structure: &Structure = Box::leak(Box::new(reference_lathe()));
+    let cutting = Cutting::radial(60.0, 1.158, 0.0655);
     let excitation = Excitation {
         force_cv: 0.1,
         correlation_s: 1e-3,
         imbalance_n: 85.3,
         imbalance_rad_s: 125.66,
     };
-    let motion = Motion::new(Loop { structure: &structure, cutting, period_s: 0.05 }, excitation);
+    let lathe = Loop { structure, cutting, period_s: 0.05 };
+    let motion = Motion::new(lathe, excitation);
     let steps = (motion.steps_needed() as usize).next_multiple_of(2);
-    let (mut normals, mut deviates) = (Normals::new(Seed::new(1)), vec![Lanes::default(); steps]);
-    let mut stepper = Stepper::new(steps, std::iter::repeat_n(motion, LANES));
-    let marks: Vec<f32> = (0..REVOLUTIONS - 8)
-        .map(|number| stepper.revolve(number, Some(&mut normals)).radial_um[0].0[0])
-        .collect();
+    let motions = vec![motion; LANES];
+    let (stepper, response) =
+        (Stepper::new(steps, motions.clone()), MarkResponse::new(steps, SETTLING, &motions));
+    let marks = marks_um(&mut stepper.clone());
 
     let passes: Vec<Pass> = (-1..)
         .zip(marks)
@@ -83,11 +94,13 @@ pub fn stages() -> Vec<Stage> {
         (gauge.trace_mut().to_vec(), gauge.clone(), gauge.clone());
     filtered.filter();
     vec![
-        stage("normal deviates", LANES, move || {
-            (0..REVOLUTIONS).for_each(|_| normals.fill_lanes(black_box(&mut deviates)))
+        stage("marks, drawn", LANES, move || {
+            let mut draw = DirectDraw::new(&response, [Seed::new(1); LANES], PASSES, false);
+            black_box(marks_um(&mut draw));
         }),
-        stage("time stepping", LANES, move || {
-            (0..REVOLUTIONS).for_each(|number| _ = black_box(stepper.revolve(number, None)))
+        stage("marks, stepped", LANES, move || _ = black_box(marks_um(&mut stepper.clone()))),
+        stage("response of the marks", LANES, move || {
+            _ = black_box(MarkResponse::new(steps, SETTLING, &motions))
         }),
         stage("envelope", 1, move || cut(black_box(cut_gauge.trace_mut()))),
         stage("levelling and filters", 1, move || {
@@ -99,9 +112,7 @@ pub fn stages() -> Vec<Stage> {
             Parameter::USUAL.iter().for_each(|&parameter| _ = black_box(reading.value(parameter)));
         }),
         stage("beam modes", 1, || _ = black_box(reference_lathe())),
-        stage("chatter margin", 1, move || {
-            _ = black_box(Loop { structure: &structure, cutting, period_s: 0.05 }.margin())
-        }),
+        stage("chatter margin", 1, move || _ = black_box(black_box(lathe).margin())),
     ]
 }
 

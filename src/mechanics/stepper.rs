@@ -4,6 +4,8 @@
 //! `F = max(0, P_y·(1 + ν(t)) − K·u(t) + (K − C₀)·u(t − T))`. Every quantity here is its
 //! deviation from the static equilibrium, which keeps `f32` accurate.
 
+pub(crate) mod direct;
+
 use std::f64::consts::TAU;
 
 use fearless_simd::f32x16;
@@ -136,11 +138,16 @@ impl<'a> Motion<'a> {
         (steps_per_s.max(for_damper) * self.cut.period_s).max(64.0)
     }
 
+    /// The revolutions in which the slowest mode's free swing falls by e.
+    fn decay_revolutions(&self) -> f64 {
+        let slowest = extremes(self.modes().map(|mode| mode.damping_ratio * mode.omega_rad_s)).0;
+        1.0 / (slowest * self.cut.period_s)
+    }
+
     /// The revolutions in which the entry's jolt dies away, or grows into full chatter.
     pub(crate) fn settling_needed(&self, margin: f64) -> f64 {
-        let slowest = extremes(self.modes().map(|mode| mode.damping_ratio * mode.omega_rad_s)).0;
         // Each pass scales the wave by about 1/margin, once the structure has had time to follow.
-        let per_pass = 1.0 + 1.0 / (slowest * self.cut.period_s);
+        let per_pass = 1.0 + self.decay_revolutions();
         (9.0 * per_pass / margin.ln().abs().min(2.0)).min(256.0 * per_pass)
     }
 }

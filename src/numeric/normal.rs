@@ -21,10 +21,9 @@ pub(crate) struct Normals {
 
 impl Normals {
     /// Each lane's deviates depend on that lane's seed alone.
-    pub(crate) fn per_lane(seed_of: impl Fn(usize) -> Seed) -> Self {
+    pub(crate) fn per_lane(seeds: [Seed; LANES]) -> Self {
         let mut state = [[0; LANES]; 4];
-        for lane in 0..LANES {
-            let seed = seed_of(lane);
+        for (lane, seed) in seeds.into_iter().enumerate() {
             let (low, high) = (seed.bits(), seed.nth(0).bits());
             for (word, bits) in state.iter_mut().zip([low, low >> 32, high, high >> 32]) {
                 word[lane] = bits as u32;
@@ -34,7 +33,7 @@ impl Normals {
     }
 
     pub(crate) fn new(seed: Seed) -> Self {
-        Self::per_lane(|lane| seed.nth(lane as u64))
+        Self::per_lane(std::array::from_fn(|lane| seed.nth(lane as u64)))
     }
 
     /// Fills `out`, whose length is even, with the next deviates of each lane.

@@ -63,6 +63,28 @@ fn halving_the_step_moves_no_mean_by_a_per_cent() {
     }
 }
 
+/// The expected values are those of stepping through every revolution, under other noise.
+#[test]
+fn drawn_marks_give_the_means_and_the_scatter_of_stepped_ones() {
+    let (desk, trials) = (Desk::with(SHAFT), 4000.0);
+    for flags in [
+        "--set machine.imbalance_order=2.37 --set force.radial_n=200",
+        // About half of these trials may lose contact, and are handed over to stepping.
+        "--set scatter.force_cv={uniform={min=0.02,max=0.3}} --set cut.spindle_rpm=3000",
+    ] {
+        let [drawn, stepped] = ["auto", "stepping"].map(|method| {
+            desk.case(&format!("--trials {trials} {flags} --set solver.method={method}"))
+        });
+        assert_ne!(drawn["outputs"], stepped["outputs"], "{flags}");
+        for name in ["Ra", "Rz", "Rmax", "Wt", "vibration", "runout"] {
+            let sd = |case: &serde_json::Value| number(&case["outputs"][name]["sd"]);
+            let error = (mean(&drawn, name) - mean(&stepped, name)) / sd(&stepped);
+            assert!(error.abs() < 4.0 * f64::sqrt(2.0 / trials), "{name}: {error} SD with {flags}");
+            assert_close(sd(&drawn), sd(&stepped), 0.06);
+        }
+    }
+}
+
 /// Runout is twice the amplitude, and the SD of a sampled sine is its amplitude over √2.
 #[test]
 fn imbalance_marks_the_trace_only_when_it_is_out_of_step_with_the_spindle() {

@@ -246,6 +246,8 @@ keys! {
     /// Divides the time step, to check that a result does not depend on it.
     STEP_REFINEMENT = Key::number("solver.step_refinement", "Step refinement", Within(1.0, 100.0))
         .or(1.0);
+    /// `auto` draws the marks of a steady cut directly; `stepping` steps every revolution.
+    METHOD = Key::new("solver.method", "Method", Kind::Word(&["auto", "stepping"])).or_else("`auto`");
 
     /// C_v in V = C_v·K_v/(T^m·t^x·s^y), which then sets the speed in m/min.
     LIFE_CONSTANT = Key::physical("tool_life.cv", "Speed constant", Positive(1e5))

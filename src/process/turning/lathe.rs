@@ -43,6 +43,7 @@ pub(super) struct Lathe {
     pub speed_m_min: Option<f64>,
     pub imbalance_g_mm: f64,
     pub step_refinement: f64,
+    pub always_steps: bool,
 }
 
 impl Lathe {
@@ -91,6 +92,7 @@ impl Lathe {
             speed_m_min,
             imbalance_g_mm,
             step_refinement: inputs.need(&STEP_REFINEMENT)?,
+            always_steps: inputs.text(&METHOD) == Some("stepping"),
         })
     }
 

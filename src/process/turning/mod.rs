@@ -138,9 +138,12 @@ impl Model for Turning {
         let steps = plan.map_or(0, |plan| plan.steps * (plan.settling + passes));
         let step_us = if plan.is_some_and(|plan| plan.coupled) { 2e-3 } else { 5e-4 };
         let stepping_us = step_us * steps as f64;
+        let drawing_us = plan
+            .filter(|plan| plan.drawn)
+            .map(|plan| step_us * (plan.steps * plan.settling) as f64);
         let cost_us = self.measurement.cost_us()
             + cutting_us
-            + stepping_us
+            + drawing_us.unwrap_or(stepping_us)
             + self.whole_surface_cost_us(stepping_us);
         Workload { noisy: self.setup.is_noisy(), cost_us }
     }

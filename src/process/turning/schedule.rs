@@ -6,6 +6,7 @@ use super::setup::Setup;
 use crate::mechanics::direction::RADIAL;
 use crate::mechanics::envelope::Cutter;
 use crate::mechanics::stepper::Motion;
+use crate::mechanics::stepper::direct::MarkResponse;
 use crate::mechanics::structure::Structure;
 use crate::metrology::Layout;
 use crate::process::Invalid;
@@ -15,6 +16,9 @@ const MOST_PASSES: f64 = 1e5;
 const MOST_OUTLINE_POINTS: f64 = 2e8;
 const MOST_STEPS_PER_REVOLUTION: f64 = 1e6;
 const MOST_STEPS_PER_TRIAL: f64 = 1e8;
+/// Marks are drawn only for a cut that settles in this many revolutions, of this many steps.
+const MOST_DRAWN_SETTLING: usize = 16;
+const MOST_DRAWN_STEPS: usize = 50_000;
 /// Passes beyond the trace are allowed for as if chatter went no deeper than this.
 const DEEPEST_CHATTER_UM: f64 = 500.0;
 
@@ -28,6 +32,8 @@ pub(super) struct Plan {
     pub noisy: bool,
     /// Whether it has oriented modes or process damping.
     pub coupled: bool,
+    /// Whether the marks are drawn directly, for as many of the trials as prove linear.
+    pub drawn: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -150,11 +156,15 @@ impl Plan {
             );
             return Err(Invalid::new(&RPM, message));
         }
-        Ok(Self {
-            steps: (steps as usize).next_multiple_of(2),
-            settling: settling as usize,
-            noisy: motion.is_noisy(),
-            coupled: !cut.is_plain(),
-        })
+        let (steps, settling) = ((steps as usize).next_multiple_of(2), settling as usize);
+        let (noisy, coupled) = (motion.is_noisy(), !cut.is_plain());
+        let can_draw = noisy && !coupled && margin > 1.0 && !lathe.always_steps;
+        let saves_work = settling <= MOST_DRAWN_SETTLING
+            && steps <= MOST_DRAWN_STEPS
+            && passes >= 2.0 * settling as f64;
+        // Trials follow the nominal cut, which again leaves their noise in place.
+        let is_linear = || MarkResponse::new(steps, settling, &[motion]).is_linear();
+        let drawn = can_draw && saves_work && usual.map_or_else(is_linear, |usual| usual.drawn);
+        Ok(Self { steps, settling, noisy, coupled, drawn })
     }
 }

@@ -1,6 +1,7 @@
 //! Runs trials: steps the lathe for sixteen at once, then cuts and measures each one's profile.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use ndarray::{ArrayViewMut1, ArrayViewMut2};
 
@@ -10,6 +11,7 @@ use super::setup::Setup;
 use super::surface::Surface;
 use crate::mechanics::coupled::CoupledStepper;
 use crate::mechanics::direction::RADIAL;
+use crate::mechanics::stepper::direct::{DirectDraw, MarkResponse};
 use crate::mechanics::stepper::{Excitation, Motion, Revolution, Stepper, Stepping};
 use crate::mechanics::structure::Structure;
 use crate::metrology::Gauge;
@@ -82,6 +84,7 @@ impl Turning {
             axial_marks: Vec::new(),
             first_turn: Vec::new(),
         };
+        let nominal_response = OnceCell::new();
         for block in order
             .chunk_by(|a, b| a.1.schedule.plan == b.1.schedule.plan)
             .flat_map(|alike| alike.chunks(LANES))
@@ -89,7 +92,7 @@ impl Turning {
             workspace.marks.clear();
             workspace.axial_marks.clear();
             let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
-            self.step(&lanes, |revolution| {
+            self.step(&lanes, Detail::Marks(&nominal_response), |revolution| {
                 if workspace.marks.is_empty() {
                     revolution.radial_um.clone_into(&mut workspace.first_turn);
                 }
@@ -109,7 +112,12 @@ impl Turning {
     }
 
     /// Steps trials that share a plan, and hands over each revolution of their traces.
-    pub(super) fn step(&self, block: &[&Ready], mut each_revolution: impl FnMut(Revolution)) {
+    pub(super) fn step(
+        &self,
+        block: &[&Ready],
+        detail: Detail,
+        mut each_revolution: impl FnMut(Revolution),
+    ) {
         let Some(plan) = block[0].schedule.plan else { return };
         let motions = block.iter().filter_map(|ready| {
             let lathe = ready.setup.lathe.as_ref()?;
@@ -119,26 +127,51 @@ impl Turning {
                 Excitation { force_cv, ..lathe.excitation },
             ))
         });
-        let stepper: &mut dyn Stepping = match plan.coupled {
-            true => &mut CoupledStepper::new(plan.steps, motions),
-            false => &mut Stepper::new(plan.steps, motions),
+        let seeds = |name| -> [Seed; LANES] {
+            let noise = |lane: usize| block.get(lane).and_then(|ready| ready.noise);
+            std::array::from_fn(|lane| noise(lane).unwrap_or(Seed::new(0)).named(name))
+        };
+        let passes = block.iter().map(|ready| ready.schedule.passes).max().unwrap_or(0);
+        let own_response;
+        let stepper: &mut dyn Stepping = if plan.coupled {
+            &mut CoupledStepper::new(plan.steps, motions)
+        } else if plan.drawn && plan.noisy {
+            let respond =
+                || MarkResponse::new(plan.steps, plan.settling, &motions.collect::<Vec<_>>());
+            let is_nominal = |ready: &&Ready| matches!(ready.setup, Cow::Borrowed(_));
+            let response = match detail {
+                Detail::Marks(nominal) if block.len() == LANES && block.iter().all(is_nominal) => {
+                    nominal.get_or_init(respond)
+                }
+                _ => {
+                    own_response = respond();
+                    &own_response
+                }
+            };
+            let every_step = matches!(detail, Detail::EveryStep);
+            &mut DirectDraw::new(response, seeds("marks"), passes, every_step)
+        } else {
+            &mut Stepper::new(plan.steps, motions)
         };
         // The trace has its own stream, so it does not depend on how long the settling took.
-        let stream = |name| {
-            let seed_of = |lane: usize| {
-                block.get(lane).and_then(|ready| ready.noise).unwrap_or(Seed::new(0)).named(name)
-            };
-            plan.noisy.then(|| Normals::per_lane(seed_of))
-        };
+        let stream = |name| plan.noisy.then(|| Normals::per_lane(seeds(name)));
         let mut noise = stream("settling");
         for number in -(plan.settling as i64)..0 {
             stepper.revolve(number, noise.as_mut());
         }
         let mut noise = stream("force");
-        for number in 0..block.iter().map(|ready| ready.schedule.passes).max().unwrap_or(0) {
+        for number in 0..passes {
             each_revolution(stepper.revolve(number as i64, noise.as_mut()));
         }
     }
+}
+
+/// What is wanted of the revolutions after the first.
+#[derive(Clone, Copy)]
+pub(super) enum Detail<'a> {
+    /// The cell keeps the response of a whole vector of nominal cuts, for the next such vector.
+    Marks(&'a OnceCell<MarkResponse>),
+    EveryStep,
 }
 
 /// How a trial's vibration, from peak to peak, compares with the depth of cut.
@@ -203,7 +236,7 @@ impl Workspace<'_> {
 fn peak_to_peak(samples: &[f32]) -> f64 {
     let (low, high) = crate::numeric::kernels::range(samples);
     let refined = |extreme: f64| {
-        let at = samples.iter().position(|&sample| f64::from(sample) == extreme).unwrap_or(0);
+        let at = samples.iter().position(|&sample| sample == extreme as f32).unwrap_or(0);
         let Some(&[before, _, after]) = samples.get(at.wrapping_sub(1)..at + 2) else {
             return extreme;
         };

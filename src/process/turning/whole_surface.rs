@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayViewMut1};
 use super::Turning;
 use super::setup::Setup;
 use super::surface::Surface;
-use super::trials::Ready;
+use super::trials::{Detail, Ready};
 use crate::mechanics::stepper::Revolution;
 use crate::metrology::{Layout, Parameter, areal};
 use crate::numeric::lanes::{LANES, Lanes};
@@ -33,7 +33,7 @@ impl Turning {
     /// Steps a trial again, and keeps every step of its first `revolutions`.
     pub(super) fn whole_surface(&self, ready: &Ready, revolutions: usize) -> WholeSurface {
         let (mut at_angles, mut opening) = (Vec::new(), Vec::new());
-        self.step(&[ready], |Revolution { radial_um, axial_um }| {
+        self.step(&[ready], Detail::EveryStep, |Revolution { radial_um, axial_um }| {
             if at_angles.len() < revolutions {
                 opening.extend(radial_um.iter().map(|u| u.0[0]));
             }
