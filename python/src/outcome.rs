@@ -39,6 +39,8 @@ impl<A: Answer + Send + Sync> Kept for A {
 
 /// The name of a NumPy type, and values of it.
 type Array<'py> = (&'static str, Bound<'py, PyByteArray>);
+/// The heights, their shape and the spacing along each axis.
+type Map<'py> = (Array<'py>, [usize; 2], [f64; 2]);
 /// A name, a title, the SVG and the PNG.
 type Plot = (String, String, String, Vec<u8>);
 
@@ -133,12 +135,7 @@ impl Outcome {
         table.into_iter().filter_map(convert).collect::<Vec<_>>().into_bound_py_any(py)
     }
 
-    /// The heights, their shape and the spacing along each axis.
-    fn height_map<'py>(
-        &self,
-        py: Python<'py>,
-        work: Work,
-    ) -> PyResult<Option<(Array<'py>, [usize; 2], [f64; 2])>> {
+    fn height_map<'py>(&self, py: Python<'py>, work: Work) -> PyResult<Option<Map<'py>>> {
         let Some(run) = self.run.clone() else { return Ok(None) };
         let map = work.on(move |_| Ok(run.height_map()?.cloned()))?;
         Ok(map.map(|map| {
