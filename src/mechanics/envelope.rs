@@ -10,7 +10,7 @@ pub(crate) use super::outline::Pass;
 use super::overlap::Overlap;
 use crate::numeric::extremes;
 use crate::numeric::kernels::range;
-use crate::numeric::lanes::{Fused, LANES, load, polynomial, ramp, vectorized};
+use crate::numeric::lanes::{Fused, LANES, polynomial, ramp, vectorized};
 
 /// Hidden passes are sought only where each covers this many samples, and each sample this many passes.
 const LONG_PASS: f64 = 512.0;
@@ -82,10 +82,10 @@ impl Cutter<'_> {
         let widest_um = reach.ahead_um.max(reach.behind_um) + 2.0 * LANES as f64 * spacing_um;
         match Drawn::new(self.outline).near_tip(widest_um) {
             Ok(near) => {
-                vectorized!(simd => self.sweep(simd, &near, passes, covered, edge, spacing_um, profile))
+                vectorized!(simd => self.sweep(simd, near, passes, covered, edge, spacing_um, profile))
             }
             Err(whole) => {
-                vectorized!(simd => self.sweep(simd, &whole, passes, covered, edge, spacing_um, profile))
+                vectorized!(simd => self.sweep(simd, whole, passes, covered, edge, spacing_um, profile))
             }
         }
     }
@@ -130,7 +130,7 @@ impl Cutter<'_> {
     fn sweep<S: Simd>(
         &self,
         simd: S,
-        shape: &impl Shape,
+        shape: impl Shape,
         passes: &[Pass],
         covered: &[Range<usize>],
         edge: Option<EdgeRoughness>,
@@ -148,7 +148,7 @@ impl Cutter<'_> {
             vectors[std::mem::replace(&mut laid, needed)..needed].fill(uncut);
 
             let from_tip = (first * LANES) as f64 - pass.x_um * per_um;
-            let mut offset = ramp(simd) + from_tip as f32;
+            let (mut offset, tip_um) = (ramp(simd) + from_tip as f32, pass.height_um as f32);
             // The edge's roughness is read at the same fraction of a sample all along the pass.
             let edge = edge.map(|edge| (edge, edge.tip as f64 + from_tip));
             let edge = edge.map(|(edge, at)| (edge, at.floor() as isize, (at - at.floor()) as f32));
@@ -158,7 +158,7 @@ impl Cutter<'_> {
                 let mut z = match shape.straight(from_um, from_um + LANES as f64 * spacing_um) {
                     Some(line) => (x_um - line.x_um).fma(line.slope, line.height_um),
                     None => shape.height_um(x_um),
-                } + pass.height_um as f32;
+                } + tip_um;
                 offset += LANES as f32;
                 if let Some((edge, index, fraction)) = edge {
                     z += edge.at(simd, along.saturating_add_signed(index), fraction);
@@ -177,17 +177,22 @@ impl Cutter<'_> {
 }
 
 impl EdgeRoughness<'_> {
-    /// Sixteen deviations from `fraction` past `index` on, interpolated linearly.
+    /// Sixteen deviations from `fraction` past `index` on, interpolated linearly; 0 if they run out.
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, index: usize, fraction: f32) -> f32x16<S> {
+        let Some(near) =
+            self.heights_um.get(index..).and_then(<[f32]>::first_chunk::<{ LANES + 1 }>)
+        else {
+            return f32x16::splat(simd, 0.0);
+        };
         let (left, right) =
-            (load(simd, self.heights_um, index, 0.0), load(simd, self.heights_um, index + 1, 0.0));
+            (f32x16::from_slice(simd, &near[..LANES]), f32x16::from_slice(simd, &near[1..]));
         (right - left).fma(fraction, left)
     }
 }
 
 /// An outline in µm, for sixteen points at once.
-trait Shape {
+trait Shape: Copy {
     /// The height above the tip, at `x_um` ahead of it.
     fn height_um<S: Simd>(&self, x_um: f32x16<S>) -> f32x16<S>;
 
@@ -207,6 +212,7 @@ struct Line {
 }
 
 /// Any outline. Of each pair, the major side comes first.
+#[derive(Clone, Copy)]
 struct Drawn {
     radius: f32,
     wiper: f32,
@@ -217,6 +223,7 @@ struct Drawn {
 
 /// The nose arc alone, within a quarter of its radius of the tip. That is all that a finishing cut
 /// uses, and there a series is as exact as the root and the quotient, in a third of the time.
+#[derive(Clone, Copy)]
 struct NearTip {
     /// Of the powers of x².
     coefficients: [f32; 4],
