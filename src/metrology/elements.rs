@@ -1,19 +1,37 @@
 //! Peaks and valleys between crossings of the mean line, and the elements that they form.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
-use crate::numeric::kernels::runs_of_sign;
+use crate::numeric::kernels::{range, sign_changes};
 
 /// A stretch of the profile on one side of the mean line. Positions are in samples.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 struct Lobe {
     /// The first sample, and the one after the last.
     samples: (usize, usize),
     /// Where the profile crosses the mean line on the way in and on the way out.
     crossings: [f64; 2],
     is_peak: bool,
-    /// The peak's height or the valley's depth.
-    size: f64,
+    size: OnceCell<f64>,
+}
+
+impl Lobe {
+    /// The peak's height or the valley's depth, in the profile that it was found in.
+    fn size(&self, z: &[f32]) -> f64 {
+        *self.size.get_or_init(|| {
+            let (low, high) = range(&z[self.samples.0..self.samples.1]);
+            if self.is_peak { high } else { -low }
+        })
+    }
+
+    fn counts(&self, z: &[f32], least: Threshold) -> bool {
+        let least_size = if self.is_peak { least.peak } else { least.valley };
+        // The middle sample mostly settles it, and spares the search for the extreme one.
+        let middle = f64::from(z[self.samples.0.midpoint(self.samples.1)].abs());
+        self.crossings[1] - self.crossings[0] >= least.width_samples
+            && (middle >= least_size || self.size(z) >= least_size)
+    }
 }
 
 /// The least peak and valley that count as their own.
@@ -24,26 +42,27 @@ pub(super) struct Threshold {
     pub width_samples: f64,
 }
 
-/// The elements' mean width in samples, and their mean height. Both are NaN without an element.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Elements {
-    pub width_samples: f64,
-    pub height: f64,
+/// What is measured of each element.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    WidthInSamples,
+    Height,
 }
 
 /// The peaks and valleys of one profile, in buffers that serve the next one too.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Lobes {
-    runs: Vec<(usize, f32)>,
+    changes: Vec<usize>,
     lobes: Vec<Lobe>,
 }
 
 impl Lobes {
     pub(super) fn find(&mut self, z: &[f32]) {
-        runs_of_sign(z, &mut self.runs);
+        sign_changes(z, &mut self.changes);
+        self.changes.push(z.len());
         self.lobes.clear();
         let (mut start, mut entry) = (0, 0.0);
-        for &(end, size) in &self.runs {
+        for &end in &self.changes {
             let before = f64::from(z[end - 1]);
             let share = z.get(end).map_or(0.0, |&after| before / (before - f64::from(after)));
             let (exit, is_peak) = ((end - 1) as f64 + share, before > 0.0);
@@ -51,27 +70,31 @@ impl Lobes {
                 samples: (start, end),
                 crossings: [entry, exit],
                 is_peak,
-                size: size.into(),
+                size: OnceCell::new(),
             });
             (start, entry) = (end, exit);
         }
     }
 
-    /// The whole elements, met from the start or from the end of the profile.
-    pub(super) fn elements(&self, least: Threshold, backwards: bool) -> Elements {
-        let counts = |lobe: &&Lobe| {
-            let least_size = if lobe.is_peak { least.peak } else { least.valley };
-            lobe.size >= least_size && lobe.crossings[1] - lobe.crossings[0] >= least.width_samples
-        };
-        let lobes = self.lobes.iter().filter(counts);
-        if backwards { join(lobes.rev(), 1) } else { join(lobes, 0) }
+    /// The mean extent of the whole elements, met from the start or from the end of the profile.
+    /// NaN without an element.
+    pub(super) fn elements(
+        &self,
+        z: &[f32],
+        least: Threshold,
+        backwards: bool,
+        extent: Extent,
+    ) -> f64 {
+        let lobes = self.lobes.iter().filter(|lobe| lobe.counts(z, least));
+        if backwards { join(lobes.rev(), 1, z, extent) } else { join(lobes, 0, z, extent) }
     }
 
     /// Each lobe's extreme sample, unless that is an end of the profile.
     pub(super) fn apexes<'a>(&'a self, z: &'a [f32]) -> impl Iterator<Item = (usize, f32)> + 'a {
         self.lobes.iter().filter_map(|lobe| {
             let (start, end) = lobe.samples;
-            let at = (start..end).find(|&i| f64::from(z[i].abs()) == lobe.size)?;
+            let size = lobe.size(z);
+            let at = (start..end).find(|&i| f64::from(z[i].abs()) == size)?;
             (at > 0 && at + 1 < z.len()).then_some((at, z[at]))
         })
     }
@@ -89,8 +112,8 @@ impl Lobes {
     }
 }
 
-/// Joins lobes into elements. One starts wherever a peak follows a valley.
-fn join<'a>(lobes: impl Iterator<Item = &'a Lobe>, entry: usize) -> Elements {
+/// Joins lobes into elements, and gives their mean extent. One starts wherever a peak follows a valley.
+fn join<'a>(lobes: impl Iterator<Item = &'a Lobe>, entry: usize, z: &[f32], extent: Extent) -> f64 {
     let (mut first_start, mut last_start) = (None, f64::NAN);
     let (mut count, mut heights) = (0.0, 0.0);
     let (mut peak, mut valley, mut in_valley) = (0.0f64, 0.0f64, false);
@@ -103,12 +126,14 @@ fn join<'a>(lobes: impl Iterator<Item = &'a Lobe>, entry: usize) -> Elements {
             }
             (peak, valley) = (0.0, 0.0);
         }
-        let size = if lobe.is_peak { &mut peak } else { &mut valley };
-        *size = size.max(lobe.size);
+        if extent == Extent::Height {
+            let size = if lobe.is_peak { &mut peak } else { &mut valley };
+            *size = size.max(lobe.size(z));
+        }
         in_valley = !lobe.is_peak;
     }
     let span = (last_start - first_start.unwrap_or(f64::NAN)).abs();
-    Elements { width_samples: span / count, height: heights / count }
+    if extent == Extent::Height { heights / count } else { span / count }
 }
 
 /// The mean spacing, in samples, of local peaks that stand `prominence` above both sides.

@@ -141,12 +141,34 @@ mod tests {
         }
     }
 
+    /// The expected values are the weighted means themselves, over the samples that there are.
+    #[test]
+    fn a_short_filter_weighs_each_neighbour_up_to_the_ends() {
+        for (cutoff, length) in [(5.0, 2), (5.0, 17), (5.0, 203), (8.0, 203), (99.0, 100)] {
+            let (signal, mut out): (Vec<f32>, _) =
+                ((0..length).map(|i| (i as f32).sin()).collect(), vec![0.0; length]);
+            let mut filter = Gaussian::new(cutoff, length);
+            filter.smooth(&signal, &mut out);
+            let reach = filter.taps.len() / 2;
+            for (i, found) in out.into_iter().enumerate() {
+                let near = || {
+                    (0..length)
+                        .filter(|j| j.abs_diff(i) <= reach)
+                        .map(|j| (signal[j], filter.taps[reach + j - i]))
+                };
+                let expected = near().map(|(z, tap)| z * tap).sum::<f32>()
+                    / near().map(|(_, tap)| tap).sum::<f32>();
+                assert!((found - expected).abs() < 1e-5, "{cutoff} {length} {i}");
+            }
+        }
+    }
+
     /// The expected values are those of the mean line written out in full.
     #[test]
     fn subtracting_leaves_what_smoothing_takes_away() {
         let signal: Vec<f32> =
             (0..5000).map(|i| (i as f32 / 700.0).cos() + (i as f32).sin()).collect();
-        for cutoff in [20.0, 99.0, 160.0, 500.0, 1600.0, 16_000.0] {
+        for cutoff in [5.0, 20.0, 99.0, 160.0, 500.0, 1600.0, 16_000.0] {
             for stretch in [0..5000, 1201..3333, 4990..4995] {
                 let (mut filter, mut line, mut out) =
                     (Gaussian::new(cutoff, 5000), vec![0.0; 5000], vec![0.0; 5000]);

@@ -1,6 +1,6 @@
 //! The parameters of a filtered trace, by the rules of each standard.
 
-use super::elements::{Elements, Threshold, local_peak_spacing, sliding_range};
+use super::elements::{Extent, Threshold, local_peak_spacing, sliding_range};
 use super::material::{Core, ratio_percent};
 use super::{Gauge, Parameter, Standard};
 use crate::numeric::kernels::{Summary, add_scaled, range, summary};
@@ -113,8 +113,8 @@ impl<'a> Reading<'a> {
                 sliding_range(&gauge.scratch[0], layout.section)
             }
             Rzx => sliding_range(z, layout.section),
-            RSm | Sm => self.elements().width_samples * layout.spacing_um,
-            Rc => self.elements().height,
+            RSm | Sm => self.elements(Extent::WidthInSamples) * layout.spacing_um,
+            Rc => self.elements(Extent::Height),
             S => local_peak_spacing(z, 0.1 * rz as f32) * layout.spacing_um,
             Rdq => {
                 let by_section = settings.standard != Standard::Iso21920;
@@ -152,22 +152,24 @@ impl<'a> Reading<'a> {
         }))
     }
 
-    fn elements(&mut self) -> Elements {
+    fn elements(&mut self, extent: Extent) -> f64 {
         let Gauge { roughness, layout, lobes, settings, .. } = &mut *self.gauge;
+        let z = &roughness[layout.evaluated()];
         if !std::mem::replace(&mut self.lobes_found, true) {
-            lobes.find(&roughness[layout.evaluated()]);
+            lobes.find(z);
         }
         let (peak, valley) = (0.1 * self.heights.mean_peak, 0.1 * self.heights.mean_valley);
         if settings.standard != Standard::Iso21920 {
             let (size, width_samples) = (peak + valley, 0.01 * layout.section as f64);
-            return lobes.elements(Threshold { peak: size, valley: size, width_samples }, false);
+            return lobes.elements(
+                z,
+                Threshold { peak: size, valley: size, width_samples },
+                false,
+                extent,
+            );
         }
         let least = Threshold { peak, valley, width_samples: 0.0 };
-        let [forth, back] = [false, true].map(|backwards| lobes.elements(least, backwards));
-        Elements {
-            width_samples: 0.5 * (forth.width_samples + back.width_samples),
-            height: 0.5 * (forth.height + back.height),
-        }
+        0.5 * (lobes.elements(z, least, false, extent) + lobes.elements(z, least, true, extent))
     }
 
     /// The Rk family, about the mean line of ISO 13565-1, which deep valleys do not pull down.

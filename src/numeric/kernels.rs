@@ -82,12 +82,12 @@ impl Downsampler {
         let mut end = vec![0.0; outer.len() * stride + span];
         end[..signal.len() - whole * stride].copy_from_slice(&signal[whole * stride..]);
         vectorized!(simd => {
-            let mut later = f32x16::splat(simd, 0.0);
+            let (stride, all_shares, mut later) = (stride, &self.shares[..], f32x16::splat(simd, 0.0));
             for (signal, knots) in [(signal, inner), (&end[..], outer)] {
                 for (j, knot) in knots.iter_mut().enumerate() {
                     let mut earlier = std::mem::replace(&mut later, f32x16::splat(simd, 0.0));
-                    let cell = signal[j * stride..][..span].as_chunks().0;
-                    for (z, shares) in cell.iter().zip(&self.shares) {
+                    let cell = signal[j * stride..][..all_shares.len() * LANES].as_chunks().0;
+                    for (z, shares) in cell.iter().zip(all_shares) {
                         let z = f32x16::load_array_ref(simd, z);
                         earlier = z.fma(shares[0].get(simd), earlier);
                         later = z.fma(shares[1].get(simd), later);
@@ -302,41 +302,26 @@ pub(crate) fn range(signal: &[f32]) -> (f64, f64) {
     (f64::from(low + 0.0), f64::from(high + 0.0))
 }
 
-/// Lists where each run of samples ends in which `signal > 0` stays the same, and its largest size.
-pub(crate) fn runs_of_sign(signal: &[f32], runs: &mut Vec<(usize, f32)>) {
-    runs.clear();
+/// Lists each index at which `signal > 0` differs from the sample before.
+pub(crate) fn sign_changes(signal: &[f32], changes: &mut Vec<usize>) {
+    changes.clear();
     let (Some(&first), Some(&last)) = (signal.first(), signal.last()) else { return };
-    let (spans, rest) = signal.as_chunks::<{ u64::BITS as usize }>();
-    let mut end = [last; _];
+    let (spans, rest) = signal.as_chunks::<SPAN>();
+    let mut end = [last; SPAN];
     end[..rest.len()].copy_from_slice(rest);
-    let mut before = u64::from(first > 0.0);
     vectorized!(simd => {
-        for index in 0..=spans.len() {
+        let mut before = u64::from(first > 0.0);
+        for index in 0..spans.len() + 1 {
             let mut above = 0;
             for (k, z) in spans.get(index).unwrap_or(&end).as_chunks().0.iter().enumerate() {
                 above |= f32x16::load_array_ref(simd, z).simd_gt(0.0).to_bitmask() << (k * LANES);
             }
             let mut flips = above ^ (above << 1 | before);
-            before = above >> (u64::BITS - 1);
+            before = above >> (SPAN - 1);
             while flips != 0 {
-                runs.push((index * end.len() + flips.trailing_zeros() as usize, 0.0));
+                changes.push(index * SPAN + flips.trailing_zeros() as usize);
                 flips &= flips - 1;
             }
-        }
-        runs.push((signal.len(), 0.0));
-        let mut start = 0;
-        for (end, size) in runs {
-            let run = &signal[std::mem::replace(&mut start, *end)..*end];
-            *size = match run.last_chunk() {
-                Some(last) => {
-                    let mut largest = f32x16::load_array_ref(simd, last).abs();
-                    for z in run.as_chunks().0 {
-                        largest = largest.max(f32x16::load_array_ref(simd, z).abs());
-                    }
-                    largest.reduce_max()
-                }
-                None => run.iter().fold(0.0, |largest, z| z.abs().max(largest)),
-            };
         }
     })
 }
@@ -457,26 +442,13 @@ mod tests {
                 for (found, expected) in found.moments.into_iter().zip(twin) {
                     assert!((found - expected).abs() < 1e-5);
                 }
-            })
-        });
-    }
-
-    #[test]
-    fn short_and_long_runs_of_one_sign() {
-        let waved =
-            |z: Vec<f32>| (0..).zip(z).map(|(i, z)| z + 5.0 * (i as f32 / 20.0).sin()).collect();
-        with_either_rounding(|| {
-            signals().chain(signals().map(waved)).for_each(|z: Vec<f32>| {
-                let runs = on_every_path(|| {
-                    let mut runs = Vec::new();
-                    runs_of_sign(&z, &mut runs);
-                    runs
+                let changes = on_every_path(|| {
+                    let mut changes = Vec::new();
+                    sign_changes(&z, &mut changes);
+                    changes
                 });
-                let twin = z.chunk_by(|a, b| (*a > 0.0) == (*b > 0.0)).scan(0, |end, run| {
-                    *end += run.len();
-                    Some((*end, run.iter().map(|z| z.abs()).fold(0.0, f32::max)))
-                });
-                assert_eq!(runs, twin.collect::<Vec<_>>());
+                let twin = (1..z.len()).filter(|&i| (z[i] > 0.0) != (z[i - 1] > 0.0));
+                assert_eq!(changes, twin.collect::<Vec<_>>());
             })
         });
     }

@@ -94,7 +94,7 @@ impl Turning {
             let lanes: Vec<&Ready> = block.iter().map(|(_, ready)| ready).collect();
             self.step(&lanes, Detail::Marks(&nominal_response), |revolution| {
                 if workspace.marks.is_empty() {
-                    revolution.radial_um.clone_into(&mut workspace.first_turn);
+                    workspace.keep_first_turn(revolution.radial_um);
                 }
                 workspace.marks.push(revolution.radial_um[0]);
                 workspace.axial_marks.extend(revolution.axial_um.first());
@@ -190,11 +190,17 @@ struct Workspace<'a> {
     marks: Vec<Lanes>,
     /// The same along the axis; empty where nothing moves that way.
     axial_marks: Vec<Lanes>,
-    /// u at every step of the first revolution.
-    first_turn: Vec<Lanes>,
+    /// u at every step of the first revolution, one trial after the other.
+    first_turn: Vec<f32>,
 }
 
 impl Workspace<'_> {
+    /// Sorts the steps by trial while they are in the cache, from which each profile drives them.
+    fn keep_first_turn(&mut self, steps_um: &[Lanes]) {
+        self.first_turn.clear();
+        (0..LANES).for_each(|lane| self.first_turn.extend(steps_um.iter().map(|u| u.0[lane])));
+    }
+
     fn finish(
         &mut self,
         ready: &Ready,
@@ -211,9 +217,9 @@ impl Workspace<'_> {
         }
         surface.place_passes(setup, 0.0, marks);
         surface.hold_back(axial_marks.clone());
-        let runout_um = ready.schedule.plan.map(|_| {
-            let first_turn = self.first_turn.iter().map(|u| u.0[lane]);
-            peak_to_peak(surface.with_harmonics(setup, self.first_turn.len(), first_turn))
+        let runout_um = ready.schedule.plan.map(|Plan { steps, .. }| {
+            let first_turn = self.first_turn[lane * steps..][..steps].iter().copied();
+            peak_to_peak(surface.with_harmonics(setup, steps, first_turn))
         });
         // With the rest position, since marks that meet a vibration in step can all lie to one side.
         let range = |(lowest_um, highest_um): (f64, f64)| highest_um - lowest_um;
@@ -236,7 +242,11 @@ impl Workspace<'_> {
 fn peak_to_peak(samples: &[f32]) -> f64 {
     let (low, high) = crate::numeric::kernels::range(samples);
     let refined = |extreme: f64| {
-        let at = samples.iter().position(|&sample| sample == extreme as f32).unwrap_or(0);
+        // `contains` is vectorised, and `position` is not.
+        let from = LANES
+            * samples.chunks(LANES).take_while(|part| !part.contains(&(extreme as f32))).count();
+        let within = samples.iter().skip(from).position(|&sample| sample == extreme as f32);
+        let at = within.map_or(0, |within| from + within);
         let Some(&[before, _, after]) = samples.get(at.wrapping_sub(1)..at + 2) else {
             return extreme;
         };
