@@ -191,7 +191,7 @@ impl Run {
         let Some(number) = case.median_trial.filter(is_foreign) else { return Ok(()) };
         let stored = self.folder.as_ref().and_then(|folder| read_profile(folder, index));
         let stored = stored.filter(|(shown, _)| *shown == number).map(|(_, profile)| profile);
-        let typical = Typical::of_foreign(trials, number, stored)?;
+        let typical = Typical::of_foreign(trials, self.sweep.config_at(index), number, stored)?;
         let median = case.outputs[0].median.filter(|_| typical.is_lost() && self.stored.is_none());
         if let Some(own) =
             median.map_or(Ok(None), |median| nearest_own(trials, &foreign, median))?

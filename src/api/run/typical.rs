@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use crate::batch::case::Case;
 use crate::batch::ledger::Trials;
+use crate::config::Config;
 use crate::error::Result;
 use crate::figure::{Chart, Ink, Shape, thinned};
 use crate::metrology::{Parameter, Profile};
@@ -10,23 +12,29 @@ use crate::process::Exhibit;
 use crate::store::earlier::is_same;
 
 /// Where the pictures of a trial come from.
-#[derive(Debug, Clone)]
 pub(super) struct Typical {
     /// Whether simulating it again gives the same part.
-    pub is_repeatable: bool,
+    is_repeatable: bool,
+    /// The case that does so, if the run's own does not.
+    stepped: Option<Case>,
     /// As its folder has it, if another build made it.
     pub stored: Option<Profile>,
 }
 
 impl Typical {
-    pub(super) const OWN: Self = Self { is_repeatable: true, stored: None };
+    pub(super) const OWN: Self = Self { is_repeatable: true, stepped: None, stored: None };
 
-    pub(super) fn of_foreign(trials: Trials, number: u64, stored: Option<Profile>) -> Result<Self> {
+    /// `config` is that of the trials' case.
+    pub(super) fn of_foreign(
+        trials: Trials,
+        mut config: Config,
+        number: u64,
+        stored: Option<Profile>,
+    ) -> Result<Self> {
         let Some(job) = trials.jobs().find(|job| job.numbers().contains(&number)) else {
-            return Ok(Self { is_repeatable: false, stored });
+            return Ok(Self { is_repeatable: false, stepped: None, stored });
         };
-        let (then, now) =
-            (trials.ledger.get(job)?.values, trials.case.run(number..number + 1).values);
+        let then = trials.ledger.get(job)?.values;
         // With two directions, each one's own outputs say whether it is the same part.
         let skipped = match trials.case.output("Ra_across") {
             Some(own) if trials.case.output("Ra_along").is_some() => {
@@ -35,10 +43,19 @@ impl Typical {
             _ => 0..0,
         };
         let then = then.row((number - job.first) as usize);
-        let mut pairs = then.iter().zip(now.row(0)).enumerate();
-        let is_repeatable =
-            pairs.all(|(column, (&then, &now))| skipped.contains(&column) || is_same(then, now));
-        Ok(Self { is_repeatable, stored })
+        let repeats = |case: &Case| {
+            let now = case.run(number..number + 1).values;
+            let mut pairs = then.iter().zip(now.row(0)).enumerate();
+            pairs.all(|(column, (&then, &now))| skipped.contains(&column) || is_same(then, now))
+        };
+        if repeats(trials.case) {
+            return Ok(Self { is_repeatable: true, stepped: None, stored });
+        }
+        // Version 0.1.0 stepped every revolution.
+        let stepped = config.set("solver.method", "stepping");
+        let stepped =
+            stepped.and_then(|()| Case::prepare_with_pilot(&config, 0)).ok().filter(repeats);
+        Ok(Self { is_repeatable: stepped.is_some(), stepped, stored })
     }
 
     pub(super) fn is_lost(&self) -> bool {
@@ -48,7 +65,7 @@ impl Typical {
     pub(super) fn exhibit(&self, trials: Trials, number: u64) -> Result<Option<Exhibit>> {
         let stored = self.stored.clone();
         if self.is_repeatable {
-            let exhibit = trials.case.exhibit(number)?;
+            let exhibit = self.stepped.as_ref().unwrap_or(trials.case).exhibit(number)?;
             return Ok(Some(Exhibit { profile: stored.or(exhibit.profile), ..exhibit }));
         }
         Ok(stored.map(|profile| {
