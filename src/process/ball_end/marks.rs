@@ -1,30 +1,20 @@
 //! The marks that the teeth leave on one line along the feed.
-//!
-//! A tooth cuts a point of the ball's surface at the moment when it points there. Meanwhile the
-//! centre moves on, so the tooth's path is a trochoid and its mark a stretched piece of the ball.
 
-use std::f64::consts::TAU;
+use std::ops::Range;
 
-use nalgebra::Vector2;
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8};
 
 use super::keys::{FEED, OVERHANG, RUNOUT};
+use super::knots::Tooth;
 use super::orbit::Orbit;
 use super::setup::Setup;
+use crate::numeric::lanes::{LANES, load, ramp, store, vectorized};
 use crate::process::Invalid;
 
 const MOST_KNOTS: usize = 20_000;
-
-/// A point of a mark.
-#[derive(Debug, Clone, Copy)]
-struct Knot {
-    /// Ahead of the ball's centre.
-    ahead_um: f64,
-    azimuth_rad: f64,
-    /// From the spindle's axis.
-    arm_um: f64,
-    x_um: f64,
-    z_um: f64,
-}
+/// The lanes of a vector in double precision.
+pub(super) const AT_ONCE: usize = 8;
 
 /// The part of a mark between two knots: their chord, and a parabola under it.
 #[derive(Debug, Clone, Copy)]
@@ -32,8 +22,9 @@ struct Arc {
     /// In turns of the spindle, rising.
     from: f64,
     to: f64,
-    heights_um: [f64; 2],
-    /// Four times the depth of the arc under the middle of its chord.
+    /// At the share t of the way, the height is `start + t·(slope + t·bow)`.
+    start_um: f64,
+    slope_um: f64,
     bow_um: f64,
 }
 
@@ -45,43 +36,22 @@ pub(super) struct Marks {
 }
 
 impl Marks {
-    /// The marks on the line `aside_um` from the middle of a pass.
-    pub(super) fn new(setup: &Setup, orbit: &Orbit, aside_um: f64) -> Result<Self, Invalid> {
-        let (feed_per_turn_um, mut arcs) = (setup.feed_per_turn_um(), Vec::new());
-        let under_centre_um = setup.radius_um - setup.ball_um(aside_um);
-        for tooth in 0..setup.teeth {
-            let knot = |ahead_um: f64, near_rad: f64| {
-                knot(setup, orbit, tooth, Vector2::new(ahead_um, aside_um), near_rad)
-            };
-            let middle = knot(0.0, 0.0);
-            let mut lowest = middle;
-            for way in [1.0, -1.0] {
-                // A turn's feed past its lowest point, a mark lies over the same tooth's next one.
-                let mut last = middle;
-                while way * (last.x_um - lowest.x_um) < feed_per_turn_um {
-                    // Near the axis a short stride is a wide angle.
-                    let stride_um =
-                        (last.arm_um / 8.0).clamp(setup.feed_um / 256.0, setup.feed_um / 4.0);
-                    let next = knot(last.ahead_um + way * stride_um, last.azimuth_rad);
-                    let [a, b] = if last.x_um < next.x_um { [last, next] } else { [next, last] };
-                    arcs.push(Arc {
-                        from: a.x_um / feed_per_turn_um,
-                        to: b.x_um / feed_per_turn_um,
-                        heights_um: [a.z_um, b.z_um],
-                        bow_um: 0.5 * stride_um * stride_um / under_centre_um.max(setup.feed_um),
-                    });
-                    if next.z_um < lowest.z_um && next.ahead_um.hypot(aside_um) < setup.radius_um {
-                        lowest = next;
-                    }
-                    last = next;
-                    if arcs.len() > MOST_KNOTS {
-                        return Err(too_fine());
-                    }
-                }
+    /// The marks on each of the lines `asides_um` from the middle of a pass.
+    pub(super) fn on_lines(
+        setup: &Setup,
+        orbit: &Orbit,
+        asides_um: &[f64],
+    ) -> Result<Vec<Self>, Invalid> {
+        let feed_per_turn_um = setup.feed_per_turn_um();
+        let blank = |_| Self { feed_per_turn_um, arcs: Vec::with_capacity(24 * setup.teeth) };
+        let mut lines: Vec<Self> = asides_um.iter().map(blank).collect();
+        for (lines, asides_um) in lines.chunks_mut(AT_ONCE).zip(asides_um.chunks(AT_ONCE)) {
+            for tooth in 0..setup.teeth {
+                vectorized!(simd => add_marks(simd, setup, orbit, tooth, asides_um, lines))?;
             }
         }
-        arcs.retain(|arc| arc.from < arc.to);
-        Ok(Self { feed_per_turn_um, arcs })
+        lines.iter_mut().for_each(|line| line.arcs.retain(|arc| arc.from < arc.to));
+        Ok(lines)
     }
 
     pub(super) fn arc_count(&self) -> usize {
@@ -90,71 +60,121 @@ impl Marks {
 
     /// Lowers `heights_um`, whose first sample is at `first_um`, to the marks raised by `lift_um`.
     pub(super) fn cut(&self, first_um: f64, spacing_um: f64, lift_um: f64, heights_um: &mut [f32]) {
-        let (first, spacing) =
-            (first_um / self.feed_per_turn_um, spacing_um / self.feed_per_turn_um);
-        let last = first + spacing * heights_um.len() as f64;
-        for arc in &self.arcs {
-            for turn in (first - arc.to).ceil() as i64..=(last - arc.from).floor() as i64 {
-                let sample = |at: f64| ((at + turn as f64 - first) / spacing).ceil() as usize;
-                let covered =
-                    heights_um.iter_mut().enumerate().take(sample(arc.to)).skip(sample(arc.from));
-                for (index, z_um) in covered {
-                    let at = first + index as f64 * spacing - turn as f64;
-                    *z_um = z_um.min((arc.height_um(at) + lift_um) as f32);
+        let (first, per_turn) =
+            (first_um / self.feed_per_turn_um, self.feed_per_turn_um / spacing_um);
+        let last = first + heights_um.len() as f64 / per_turn;
+        vectorized!(simd => for arc in &self.arcs {
+            let per_sample = (per_turn * (arc.to - arc.from)).recip().min(1e30) as f32;
+            let [start_um, slope_um, bow_um] =
+                [arc.start_um + lift_um, arc.slope_um, arc.bow_um].map(|um| um as f32);
+            for turn in (first - arc.to).ceil() as i64..(last - arc.from).floor() as i64 + 1 {
+                let [from, to] = [arc.from, arc.to].map(|at| (at + turn as f64 - first) * per_turn);
+                let covered = Stretch::new(from, to, heights_um);
+                for at in covered.vectors() {
+                    let share = (ramp(simd) + (at as f64 - from) as f32) * per_sample;
+                    covered.lower(at, (share * bow_um + slope_um) * share + start_um, heights_um);
                 }
             }
-        }
+        })
     }
 
-    /// The lowest mark at one point.
-    pub(super) fn height_um(&self, x_um: f64) -> f64 {
-        let (x, mut lowest_um) = (x_um / self.feed_per_turn_um, f64::INFINITY);
-        for arc in &self.arcs {
-            let mut at = x + (arc.from - x).ceil();
-            while at <= arc.to {
-                lowest_um = lowest_um.min(arc.height_um(at));
-                at += 1.0;
+    /// The lowest mark at each of several points.
+    pub(super) fn heights_um(&self, x_um: [f64; AT_ONCE]) -> [f64; AT_ONCE] {
+        vectorized!(simd => {
+            let x = f64x8::load_array(simd, x_um) / self.feed_per_turn_um;
+            let mut lowest_um = f64x8::splat(simd, f64::INFINITY);
+            for arc in &self.arcs {
+                let (mut at, per_turn) = (x + (-x + arc.from).ceil(), (arc.to - arc.from).recip());
+                for _ in 0..1 + (arc.to - arc.from) as u32 {
+                    let share = (at - arc.from) * per_turn;
+                    let z_um = (share * arc.bow_um + arc.slope_um) * share + arc.start_um;
+                    lowest_um = (at.simd_le(arc.to) & z_um.simd_lt(lowest_um)).select(z_um, lowest_um);
+                    at += 1.0;
+                }
             }
-        }
-        lowest_um
+            lowest_um.to_array()
+        })
     }
 }
 
-impl Arc {
-    fn height_um(&self, at: f64) -> f64 {
-        let (share, [from_um, to_um]) = ((at - self.from) / (self.to - self.from), self.heights_um);
-        from_um + share * (to_um - from_um - (1.0 - share) * self.bow_um)
-    }
-}
-
-/// Where a tooth cuts the point that lies `offset_um` ahead of the centre and aside of the pass.
-/// Of its azimuths a turn apart, it takes the one nearest to `near_rad`.
-fn knot(
+/// Follows one tooth's mark both ways from under the centre, on each of up to [`AT_ONCE`] lines.
+#[inline(always)]
+fn add_marks<S: Simd>(
+    simd: S,
     setup: &Setup,
     orbit: &Orbit,
     tooth: usize,
-    offset_um: Vector2<f64>,
-    near_rad: f64,
-) -> Knot {
-    let aim = |offset_um: Vector2<f64>, near_rad: f64| {
-        let point = offset_um.push(setup.ball_um(offset_um.norm()) - setup.radius_um);
-        let arm = Vector2::from(setup.spokes.map(|spoke| spoke.dot(&point)));
-        let any_rad = arm.y.atan2(arm.x);
-        (any_rad + TAU * ((near_rad - any_rad) / TAU).round(), arm.norm())
-    };
-    // The centre strays sideways by an amount that depends on the azimuth, and so changes the
-    // azimuth. One round of that is enough off the tip, and more need not settle on it.
-    let (first_rad, first_arm_um) = aim(offset_um, near_rad);
-    let stray_um = orbit.centre_um(first_rad + setup.lag_rad(tooth)).y;
-    let (azimuth_rad, arm_um) = aim(offset_um - Vector2::new(0.0, stray_um), near_rad);
-    let spindle_rad = azimuth_rad + setup.lag_rad(tooth);
-    let centre_um = orbit.centre_um(spindle_rad);
-    Knot {
-        ahead_um: offset_um.x,
-        azimuth_rad,
-        arm_um: arm_um.min(first_arm_um),
-        x_um: setup.feed_per_turn_um() * spindle_rad / TAU + centre_um.x + offset_um.x,
-        z_um: centre_um.z + setup.ball_um((offset_um - Vector2::new(0.0, centre_um.y)).norm()),
+    asides_um: &[f64],
+    lines: &mut [Marks],
+) -> Result<(), Invalid> {
+    let (feed_um, feed_per_turn_um) = (setup.feed_um, setup.feed_per_turn_um());
+    let aside_um = f64x8::from_fn(simd, |lane| asides_um[lane.min(asides_um.len() - 1)]);
+    let inside_um2 = -aside_um * aside_um + setup.radius_um.powi(2);
+    let half_curvature = inside_um2.max(0.0).sqrt().max(feed_um).recip() * 0.5;
+    let tooth = Tooth { setup, orbit, lag_rad: setup.lag_rad(tooth), aside_um };
+    let middle = tooth.knots(f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+    let (mut lowest_x_um, mut lowest_z_um) = (middle.x_um, middle.z_um);
+    for way in [1.0, -1.0] {
+        // A turn's feed past its lowest point, a mark lies over the same tooth's next one.
+        let mut last = middle;
+        let mut goes_on = ((last.x_um - lowest_x_um) * way).simd_lt(feed_per_turn_um);
+        while goes_on.any_true() {
+            // Near the axis a short stride is a wide angle.
+            let stride_um = (last.arm_um * 0.125).max(feed_um / 256.0).min(feed_um / 4.0);
+            let next = tooth.knots(last.ahead_um + stride_um * way, last.azimuth_rad);
+            let is_rising = last.x_um.simd_lt(next.x_um);
+            let from = last.x_um.min(next.x_um) / feed_per_turn_um;
+            let to = last.x_um.max(next.x_um) / feed_per_turn_um;
+            let start_um = is_rising.select(last.z_um, next.z_um);
+            let bow_um = stride_um * stride_um * half_curvature;
+            let slope_um = is_rising.select(next.z_um, last.z_um) - start_um - bow_um;
+            let going = goes_on.to_bitmask();
+            for (lane, line) in
+                lines.iter_mut().enumerate().filter(|(lane, _)| going >> lane & 1 == 1)
+            {
+                let [from, to, start_um, slope_um, bow_um] =
+                    [from[lane], to[lane], start_um[lane], slope_um[lane], bow_um[lane]];
+                line.arcs.push(Arc { from, to, start_um, slope_um, bow_um });
+                if line.arcs.len() > MOST_KNOTS {
+                    return Err(too_fine());
+                }
+            }
+            let is_on_ball = (next.ahead_um * next.ahead_um).simd_lt(inside_um2);
+            let is_lowest = goes_on & is_on_ball & next.z_um.simd_lt(lowest_z_um);
+            lowest_x_um = is_lowest.select(next.x_um, lowest_x_um);
+            lowest_z_um = is_lowest.select(next.z_um, lowest_z_um);
+            last = next;
+            goes_on &= ((last.x_um - lowest_x_um) * way).simd_lt(feed_per_turn_um);
+        }
+    }
+    Ok(())
+}
+
+/// The samples of a trace that lie between two places, which count in samples.
+pub(super) struct Stretch(Range<usize>);
+
+impl Stretch {
+    #[inline(always)]
+    pub(super) fn new(from: f64, to: f64, heights_um: &[f32]) -> Self {
+        let sample = |place: f64| (place.ceil() as u32 as usize).min(heights_um.len());
+        Self(sample(from)..sample(to))
+    }
+
+    /// The first sample of each vector that it touches.
+    #[inline(always)]
+    pub(super) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
+        (self.0.start / LANES..self.0.end.div_ceil(LANES)).map(|vector| vector * LANES)
+    }
+
+    /// Lowers its own samples in the vector `at` to `z_um`.
+    #[inline(always)]
+    pub(super) fn lower<S: Simd>(&self, at: usize, z_um: f32x16<S>, heights_um: &mut [f32]) {
+        // A trace has under 2²⁴ samples, so their numbers are exact.
+        let (sample, old_um) =
+            (ramp(z_um.simd) + at as i32 as f32, load(z_um.simd, heights_um, at, 0.0));
+        let is_own =
+            sample.simd_ge(self.0.start as i32 as f32) & sample.simd_lt(self.0.end as i32 as f32);
+        store(is_own.select(z_um.min(old_um), old_um), heights_um, at);
     }
 }
 

@@ -4,6 +4,7 @@ mod chip;
 mod description;
 mod exhibit;
 mod keys;
+mod knots;
 mod marks;
 mod orbit;
 mod setup;

@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 use nalgebra::{Vector2, Vector3};
 
 use super::keys::{DEPTH, FEED, OVERHANG, RADIUS};
@@ -20,6 +22,7 @@ const PIECES: usize = 48;
 pub(super) struct Orbit {
     /// Along the two spokes; zero for a rigid cutter.
     pub bending_um: Vec<Vector2<f64>>,
+    /// The last is the first again.
     centres_um: Vec<Vector3<f64>>,
 }
 
@@ -42,7 +45,8 @@ impl Orbit {
             let throw = setup.spoke(TAU * step as f64 / steps as f64 + setup.eccentricity_rad);
             setup.eccentricity_um * throw + bend.x * setup.spokes[0] + bend.y * setup.spokes[1]
         };
-        let centres_um = bending_um.iter().enumerate().map(centre).collect();
+        let centres_um =
+            bending_um.iter().enumerate().chain([(0, &bending_um[0])]).map(centre).collect();
         let orbit = Self { bending_um, centres_um };
         if orbit.deflection_um() > setup.radius_um {
             let message = format!(
@@ -73,13 +77,31 @@ impl Orbit {
         self.centres_um.iter().fold(Vector3::zeros(), |most, centre| most.sup(&centre.abs()))
     }
 
-    /// The centre's offset when the first tooth is at this azimuth.
+    /// The centre's offset along x, y or z, when the first tooth is at each of these azimuths.
+    #[inline(always)]
+    pub(super) fn along_um<S: Simd>(&self, axis: usize, azimuth_rad: f64x8<S>) -> f64x8<S> {
+        let (simd, steps) = (azimuth_rad.simd, self.bending_um.len());
+        let turns = azimuth_rad * TAU.recip();
+        let position = (turns - turns.floor()) * steps as f64;
+        let before = position.floor().min((steps - 1) as f64);
+        let (mut here_um, mut next_um) = ([0.0; 8], [0.0; 8]);
+        for (lane, step) in before.to_array().into_iter().enumerate() {
+            let pair = &self.centres_um[step as u32 as usize..][..2];
+            (here_um[lane], next_um[lane]) = (pair[0][axis], pair[1][axis]);
+        }
+        let (here_um, next_um) =
+            (f64x8::load_array(simd, here_um), f64x8::load_array(simd, next_um));
+        here_um + (next_um - here_um) * (position - before)
+    }
+
+    /// The same at one azimuth, along all three.
+    #[cfg(test)]
     pub(super) fn centre_um(&self, azimuth_rad: f64) -> Vector3<f64> {
-        let steps = self.centres_um.len();
+        let steps = self.bending_um.len();
         let position = azimuth_rad / TAU * steps as f64;
         let before = position.floor();
         let step = (before as i64).rem_euclid(steps as i64) as usize;
-        self.centres_um[step].lerp(&self.centres_um[(step + 1) % steps], position - before)
+        self.centres_um[step].lerp(&self.centres_um[step + 1], position - before)
     }
 }
 
@@ -97,15 +119,25 @@ pub(super) fn side_forces_n(setup: &Setup) -> Vec<Vector2<f64>> {
     let on_piece = setup.chip.forces(1e-6 * piece_um);
     let throws_um: Vec<f64> = (0..teeth).map(|tooth| setup.throw_um(tooth)).collect();
 
-    let mut forces_n = vec![Vector2::zeros(); steps];
+    let (mut forces_n, mut on_teeth_n) =
+        (vec![Vector2::zeros(); steps], vec![Vector2::zeros(); teeth]);
     for step in 0..steps {
         let azimuth = TAU * step as f64 / steps as f64;
         let (spoke, outward) = (setup.spoke(azimuth), Vector2::new(azimuth.cos(), azimuth.sin()));
         let onward = Vector2::new(-outward.y, outward.x);
-        for ends in latitudes.windows(2) {
-            let [low, high] = [ends[0], ends[1]].map(|(sin, cos)| sin * spoke - cos * setup.axis);
-            let ([top_a, side_a], [top_b, side_b]) = (setup.margins(&low), setup.margins(&high));
-            let (facing, sin) = (0.5 * (low.x + high.x), 0.5 * (ends[0].0 + ends[1].0));
+        let normal = |(sin, cos): (f64, f64)| sin * spoke - cos * setup.axis;
+        // Only the part of an edge that faces the feed can cut, and on half of a turn none does.
+        if normal(latitudes[0]).x <= 0.0 && normal(latitudes[PIECES]).x <= 0.0 {
+            continue;
+        }
+        let mut edge = [[0.0; 3]; PIECES + 1];
+        for (point, &latitude) in edge.iter_mut().zip(&latitudes) {
+            let [top, side] = setup.margins(&normal(latitude));
+            *point = [normal(latitude).x, top, side];
+        }
+        for (ends, points) in latitudes.windows(2).zip(edge.windows(2)) {
+            let [[facing_a, top_a, side_a], [facing_b, top_b, side_b]] = [points[0], points[1]];
+            let (facing, sin) = (0.5 * (facing_a + facing_b), 0.5 * (ends[0].0 + ends[1].0));
             let engaged = share_above_zero(top_a, top_b).min(share_above_zero(side_a, side_b));
             if engaged == 0.0 || facing <= 0.0 {
                 continue;
@@ -115,15 +147,19 @@ pub(super) fn side_forces_n(setup: &Setup) -> Vec<Vector2<f64>> {
             for tooth in 0..teeth {
                 // With runout, the surface that a tooth meets may be that of any tooth before it.
                 let behind = |back: usize| {
-                    let proud_um = throws_um[tooth] - throws_um[(tooth + teeth - back) % teeth];
+                    let before = if back > tooth { tooth + teeth - back } else { tooth - back };
+                    let proud_um = throws_um[tooth] - throws_um[before];
                     back as f64 * setup.feed_um * facing + proud_um * sin
                 };
-                let fed_um = (1..=teeth).map(behind).fold(f64::INFINITY, f64::min);
+                let fed_um = (1..teeth + 1).map(behind).fold(f64::INFINITY, f64::min);
                 if fed_um > 0.0 {
                     let thickness_um = (fed_um.powi(2) + (setup.rise_um * sin).powi(2)).sqrt();
-                    forces_n[(step + tooth * steps / teeth) % steps] -= thickness_um * per_um;
+                    on_teeth_n[tooth] -= thickness_um * per_um;
                 }
             }
+        }
+        for (tooth, force_n) in on_teeth_n.iter_mut().enumerate() {
+            forces_n[(step + tooth * steps / teeth) % steps] += std::mem::take(force_n);
         }
     }
     forces_n

@@ -1,13 +1,15 @@
 //! One trial's surface: passes side by side, each with the marks of its teeth.
 
+use fearless_simd::prelude::*;
 use rand::RngExt;
 
 use super::keys::{FEED, HEIGHT_SD, STEPOVER};
-use super::marks::Marks;
+use super::marks::{AT_ONCE, Marks, Stretch};
 use super::orbit::Orbit;
 use super::setup::Setup;
 use crate::mechanics::envelope::Pass;
 use crate::metrology::Layout;
+use crate::numeric::lanes::{ramp, vectorized};
 use crate::numeric::seed::Seed;
 use crate::numeric::{extremes, linspace, mean};
 use crate::process::Invalid;
@@ -52,13 +54,15 @@ impl<'a> Surface<'a> {
         let groove_um =
             passes.iter().map(|pass| pass.x_um).find(|&y_um| y_um >= start_um).unwrap_or(start_um);
 
-        let lines: Vec<(Marks, f64)> = linspace(-reach_um, reach_um, LINES)
-            .map(|aside_um| Ok((Marks::new(setup, &orbit, aside_um)?, setup.ball_um(aside_um))))
-            .collect::<Result<_, Invalid>>()?;
+        let asides_um: Vec<f64> = linspace(-reach_um, reach_um, LINES).collect();
+        let balls_um = asides_um.iter().map(|&aside_um| setup.ball_um(aside_um));
+        let lines: Vec<(Marks, f64)> =
+            Marks::on_lines(setup, &orbit, &asides_um)?.into_iter().zip(balls_um).collect();
 
         let arcs = mean(lines.iter().map(|(marks, _)| marks.arc_count() as f64));
         let overlap = 2.0 * reach_um / setup.stepping.step_um;
         let turns = along.points as f64 * along.spacing_um / setup.feed_per_turn_um();
+        // This count sets the size of a stored chunk, so it stays as it is when the code gets faster.
         let cost_us = arcs * LINES as f64 * (0.13 + 0.004 * passes.len() as f64)
             + 0.008 * overlap * across.points as f64
             + overlap.max(1.0)
@@ -84,35 +88,58 @@ impl<'a> Surface<'a> {
     ) -> Result<(), Invalid> {
         heights_um.fill(self.setup.depth_um as f32);
         let near = self.passes.iter().filter(|(pass, _)| (y_um - pass.x_um).abs() < self.reach_um);
-        for (pass, shift_um) in near {
-            let marks = Marks::new(self.setup, &self.orbit, y_um - pass.x_um)?;
+        let asides_um: Vec<f64> = near.clone().map(|(pass, _)| y_um - pass.x_um).collect();
+        for ((pass, shift_um), marks) in
+            near.zip(Marks::on_lines(self.setup, &self.orbit, &asides_um)?)
+        {
             marks.cut(-shift_um, spacing_um, pass.height_um, heights_um);
         }
         Ok(())
     }
 
     /// The heights across the feed, from y = 0 on, on the line at x = 0.
-    fn across(&self, spacing_um: f64, heights_um: &mut [f32]) -> Result<(), Invalid> {
-        let (setup, reach_um, lines) = (self.setup, self.reach_um, &self.lines);
-        let lines_per_um = (LINES - 1) as f64 / (2.0 * reach_um);
-
-        heights_um.fill(setup.depth_um as f32);
-        for (pass, shift_um) in &self.passes {
-            let over_ball_um: [f64; LINES] =
-                std::array::from_fn(|line| lines[line].0.height_um(-shift_um) - lines[line].1);
-            let sample = |aside_um: f64| ((pass.x_um + aside_um) / spacing_um).ceil() as usize;
-            let covered =
-                heights_um.iter_mut().enumerate().take(sample(reach_um)).skip(sample(-reach_um));
-            for (index, z_um) in covered {
-                let aside_um = index as f64 * spacing_um - pass.x_um;
-                let position = (aside_um + reach_um) * lines_per_um;
-                let line = (position as usize).min(LINES - 2);
-                let (near_um, far_um) = (over_ball_um[line], over_ball_um[line + 1]);
-                let over_um = near_um + (position - line as f64) * (far_um - near_um);
-                *z_um = z_um.min((pass.height_um + setup.ball_um(aside_um) + over_um) as f32);
+    fn across(&self, spacing_um: f64, heights_um: &mut [f32]) {
+        heights_um.fill(self.setup.depth_um as f32);
+        for passes in self.passes.chunks(AT_ONCE) {
+            let x_um = std::array::from_fn(|lane| -passes[lane.min(passes.len() - 1)].1);
+            let marks_um: [_; LINES] =
+                std::array::from_fn(|line| self.lines[line].0.heights_um(x_um));
+            for (lane, (pass, _)) in passes.iter().enumerate() {
+                let over_ball_um = std::array::from_fn(|line| {
+                    (pass.height_um + marks_um[line][lane] - self.lines[line].1) as f32
+                });
+                vectorized!(simd => self.cut_across(simd, pass.x_um, &over_ball_um, spacing_um, heights_um));
             }
         }
-        Ok(())
+    }
+
+    /// Lowers a trace to the pass at `y_um`, whose marks stand this far over the ball on each line.
+    #[inline(always)]
+    fn cut_across<S: Simd>(
+        &self,
+        simd: S,
+        y_um: f64,
+        over_ball_um: &[f32; LINES],
+        spacing_um: f64,
+        heights_um: &mut [f32],
+    ) {
+        // All three are in samples.
+        let (middle, reach) = (y_um / spacing_um, self.reach_um / spacing_um);
+        let apart = 2.0 * reach / (LINES - 1) as f64;
+        let radius_um = self.setup.radius_um as f32;
+        for (line, ends_um) in over_ball_um.windows(2).enumerate() {
+            let [from, to] = [line, line + 1].map(|line| middle - reach + line as f64 * apart);
+            let covered = Stretch::new(from, to, heights_um);
+            let rise_um = (ends_um[1] - ends_um[0]) * apart.recip() as f32;
+            for at in covered.vectors() {
+                let aside_um = (ramp(simd) + (at as f64 - middle) as f32) * spacing_um as f32;
+                let aside_um = aside_um.abs().min(radius_um);
+                let under_centre_um = ((-aside_um + radius_um) * (aside_um + radius_um)).sqrt();
+                let ball_um = aside_um * aside_um / (under_centre_um + radius_um);
+                let over_um = (ramp(simd) + (at as f64 - from) as f32) * rise_um + ends_um[0];
+                covered.lower(at, ball_um + over_um, heights_um);
+            }
+        }
     }
 }
 
@@ -125,8 +152,9 @@ impl Traced for Surface<'_> {
     ) -> Result<(), Invalid> {
         match direction {
             Direction::Across => self.across(layout.spacing_um, heights_um),
-            Direction::Along => self.along(self.groove_um, layout.spacing_um, heights_um),
+            Direction::Along => self.along(self.groove_um, layout.spacing_um, heights_um)?,
         }
+        Ok(())
     }
 }
 

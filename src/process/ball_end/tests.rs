@@ -105,12 +105,12 @@ proptest! {
              tool.runout_um = {runout}\n{overhang}"
         ));
         let orbit = Orbit::of(&setup).unwrap();
-        let (marks, mut line) = (Marks::new(&setup, &orbit, y_um).unwrap(), [f32::MAX; 12]);
+        let (marks, mut line) = (Marks::on_lines(&setup, &orbit, &[-170.0, y_um, 0.0]).unwrap().swap_remove(1), [f32::MAX; 12]);
         marks.cut(0.0, 37.0, 0.0, &mut line);
         for (x_um, found) in (0..).map(|i| 37.0 * f64::from(i)).zip(line.map(f64::from)) {
             let expected = stepped_height_um(&setup, &orbit, x_um, y_um);
             prop_assert!((found - expected).abs() < 0.02 * setup.ridge_um(setup.feed_um), "{found} {expected}");
-            prop_assert!((found - marks.height_um(x_um)).abs() < 1e-5);
+            prop_assert!((found - marks.heights_um([x_um; _])[0]).abs() < 1e-5);
         }
     }
 }

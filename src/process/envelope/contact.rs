@@ -3,6 +3,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::mechanics::envelope::Pass;
+use crate::numeric::lanes::vectorized;
+
+/// A stretch of this many samples is cheaper to cut with all of its passes than to split.
+const SHORTEST_STRETCH: usize = 32;
 
 /// A tool on a part, in one section. A curvature is positive for a convex body.
 #[derive(Debug, Clone, Copy)]
@@ -24,18 +28,16 @@ impl Contact {
     /// With the part's radius ρ₁, the tool's ρ₂ and ψ = arc/ρ₁, this is
     /// `(ρ₁+ρ₂)·cosψ − sign(ρ₂)·√(ρ₂² − (ρ₁+ρ₂)²·sin²ψ) − ρ₁`. Written in curvatures and as a
     /// quotient, it takes straight shapes in its stride and does not cancel at fine steps.
+    #[inline(always)]
     pub(super) fn gap_um(&self, arc_um: f64) -> f64 {
         let (tool, part) = (self.tool_per_um, self.part_per_um);
         let angle = arc_um * part;
-        let chord_um = if angle == 0.0 { arc_um } else { 2.0 * (0.5 * angle).sin() / part };
+        let chord_um = arc_um * chord_over_arc(angle);
         let parabola_um = 0.5 * (tool + part) * chord_um * chord_um;
         let lean = 1.0 - part * parabola_um;
         let divisor = lean + (lean * lean - 2.0 * tool * parabola_um).sqrt();
-        if divisor > 0.0 && angle.abs() < FRAC_PI_2 {
-            2.0 * parabola_um / divisor
-        } else {
-            f64::INFINITY
-        }
+        let gap_um = 2.0 * parabola_um / divisor;
+        if (divisor > 0.0) & (angle.abs() < FRAC_PI_2) { gap_um } else { f64::INFINITY }
     }
 
     /// The ridge between two tool positions.
@@ -56,8 +58,14 @@ impl Contact {
         let height_um = |pass: &Pass, sample: usize| {
             pass.height_um + self.gap_um(first_um + sample as f64 * spacing_um - pass.x_um)
         };
-        if let [only] = passes {
-            return (0..).zip(profile).for_each(|(sample, z)| *z = height_um(only, sample) as f32);
+        if passes.len() == 1 || profile.len() <= SHORTEST_STRETCH {
+            profile.fill(f32::INFINITY);
+            return vectorized!(_simd => for pass in passes {
+                for (sample, z_um) in profile.iter_mut().enumerate() {
+                    let arc_um = first_um + f64::from(sample as i32) * spacing_um - pass.x_um;
+                    *z_um = z_um.min((pass.height_um + self.gap_um(arc_um)) as f32);
+                }
+            });
         }
         let middle = profile.len() / 2;
         let (left, [here, right @ ..]) = profile.split_at_mut(middle) else { return };
@@ -67,6 +75,16 @@ impl Contact {
         self.cut(&passes[..=lowest], first_um, spacing_um, left);
         self.cut(&passes[lowest..], first_um + (middle + 1) as f64 * spacing_um, spacing_um, right);
     }
+}
+
+/// `sin(ψ/2)/(ψ/2)`, exact up to a right angle. As a series it runs on vectors, which a sine does not.
+#[inline(always)]
+fn chord_over_arc(angle: f64) -> f64 {
+    let mut sum = 1.0;
+    for power in [14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+        sum = 1.0 - angle * angle * (0.25 / (power * (power + 1.0))) * sum;
+    }
+    sum
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::contact::Contact;
 use super::keys::{ACROSS_STEP, TABLES, Table};
 use crate::metrology::Layout;
+use crate::numeric::kernels::range;
 use crate::numeric::seed::Seed;
 use crate::process::traces::{Direction, Stepping, Traced};
 use crate::process::{Inputs, Invalid};
@@ -98,7 +99,7 @@ impl Section {
             spacing_um,
             heights_um,
         );
-        if heights_um.iter().all(|z| z.is_finite()) {
+        if range(heights_um).1.is_finite() {
             return Ok(());
         }
         let message = format!(
