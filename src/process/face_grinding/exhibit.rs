@@ -41,11 +41,15 @@ fn height_map(setup: &Setup, ground: &Ground, top_um: f64) -> HeightMap {
     let cells = (MAP_COST_US / setup.point_cost_us()).sqrt().clamp(40.0, MOST_MAP_CELLS) as usize;
     let spacing_mm = 2.0 * setup.face.outer_mm / cells as f64;
     let place_mm = |cell: usize| (cell as f64 + 0.5) * spacing_mm - setup.face.outer_mm;
-    let heights_um = Array2::from_shape_fn((cells, cells), |(row, column)| {
-        let site = Site { x_mm: place_mm(column), y_mm: place_mm(row) };
-        let is_on = setup.face.contains(site.radius_mm(), site.y_mm.atan2(site.x_mm));
-        if is_on { (ground.height_um(site) - top_um) as f32 } else { f32::NAN }
-    });
+    let mut heights_um = Array2::zeros((cells, cells));
+    for (row, mut line) in heights_um.rows_mut().into_iter().enumerate() {
+        let site = |column: usize| Site { x_mm: place_mm(column), y_mm: place_mm(row) };
+        let sites: Vec<Site> = (0..cells).map(site).collect();
+        for ((cell, site), z_um) in line.iter_mut().zip(&sites).zip(ground.at_um(&sites)) {
+            let is_on = setup.face.contains(site.radius_mm(), site.y_mm.atan2(site.x_mm));
+            *cell = if is_on { (z_um - top_um) as f32 } else { f32::NAN };
+        }
+    }
     HeightMap { heights_um, x_spacing_um: 1e3 * spacing_mm, y_spacing_um: 1e3 * spacing_mm }
 }
 
@@ -186,9 +190,9 @@ fn passage_figure(setup: &Setup, ground: &Ground) -> Figure {
 
 /// `None` for a flat wheel.
 fn wheel_figure(setup: &Setup) -> Option<Figure> {
-    let (wheel, mut near) = (&setup.wheel, 0);
+    let wheel = &setup.wheel;
     let radii_mm = linspace(wheel.inner_mm, wheel.outer_mm, 600);
-    let points: Vec<Point> = radii_mm.map(|r| (r, -1e3 * wheel.z_mm(r, &mut near))).collect();
+    let points: Vec<Point> = radii_mm.map(|r| (r, -1e3 * wheel.z_mm(r))).collect();
     points.iter().any(|point| point.1 != points[0].1).then(|| {
         Chart::new("Radius, mm", "Height, µm").with(Shape::Line(points), Ink::Main, "").figure(
             "wheel",

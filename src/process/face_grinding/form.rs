@@ -38,12 +38,15 @@ pub(super) struct Form {
 
 impl Form {
     pub(super) fn of(grid: &Grid, heights_um: &[f64], outer_mm: f64) -> Self {
-        let (worst_circle, runout_um) = largest(&grid.circles, |circle| {
+        let (worst_circle, runout_um) = largest(&grid.circles, |circle, _| {
             let (low, high) = extremes(circle.iter().map(|&(site, _)| heights_um[site]));
             high - low
         });
-        let (worst_section, straightness_um) = largest(&grid.sections, |section| {
-            width_um(Zone::of_section(&curve(section, heights_um)))
+        // A cheap bound shows many sections to be no worse than an earlier one, which spares their solving.
+        let (worst_section, straightness_um) = largest(&grid.sections, |section, most_um| {
+            let points = curve(section, heights_um);
+            let bound_um = depth_about_chord_um(&points);
+            if bound_um < most_um { bound_um } else { width_um(Zone::of_section(&points)) }
         });
         let points: Vec<_> =
             grid.sites.iter().zip(heights_um).map(|(site, &z)| [site.x_mm, site.y_mm, z]).collect();
@@ -63,12 +66,27 @@ pub(super) fn curve(line: &[(usize, f64)], heights_um: &[f64]) -> Vec<(f64, f64)
 }
 
 /// The line with the largest error, of those that touch the face, and that error.
-fn largest(lines: &[Vec<(usize, f64)>], error_um: impl Fn(&[(usize, f64)]) -> f64) -> (usize, f64) {
+///
+/// `error_um` is told the largest so far, and need not be exact under that.
+fn largest(
+    lines: &[Vec<(usize, f64)>],
+    error_um: impl Fn(&[(usize, f64)], f64) -> f64,
+) -> (usize, f64) {
     let on_face = lines.iter().enumerate().filter(|(_, line)| !line.is_empty());
-    on_face
-        .map(|(index, line)| (index, error_um(line)))
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .unwrap_or_default()
+    on_face.fold((0, 0.0), |worst, (index, line)| match error_um(line, worst.1) {
+        error_um if error_um < worst.1 => worst,
+        error_um => (index, error_um),
+    })
+}
+
+/// The depth of the zone that runs parallel to a section's chord. The minimum zone is no deeper.
+fn depth_about_chord_um(points: &[(f64, f64)]) -> f64 {
+    let ends = points.iter().fold([points[0]; 2], |[first, last], &point| {
+        [if point.0 < first.0 { point } else { first }, if point.0 > last.0 { point } else { last }]
+    });
+    let slope = (ends[1].1 - ends[0].1) / (ends[1].0 - ends[0].0).max(1e-12);
+    let (low, high) = extremes(points.iter().map(|(x, z)| z - slope * x));
+    high - low
 }
 
 /// The zone's slopes are in µm per mm.

@@ -36,9 +36,9 @@ impl<'a> Ground<'a> {
             ),
             Spin::Fast => {
                 let passage = Passage::new(wheel, setup.bushings());
-                let ring =
-                    |radius_mm| (radius_mm, lowest_on_circle(&passage, radius_mm, face.spokes));
-                let rings_mm = face.radii_mm().into_iter().map(ring).collect();
+                let radii_mm = face.radii_mm();
+                let lowest_mm = lowest_on_circles(&passage, &radii_mm, face.spokes);
+                let rings_mm = radii_mm.into_iter().zip(lowest_mm).collect();
                 (passage, rings_mm)
             }
         };
@@ -52,13 +52,10 @@ impl<'a> Ground<'a> {
             is_partial: false,
         };
 
-        let blanks_mm = grid.sites.iter().map(|site| setup.blank_mm(site.radius_mm()));
-        let clearances_mm: Vec<f64> = grid
-            .sites
-            .iter()
-            .zip(blanks_mm.clone())
-            .map(|(&site, blank)| ground.wheel_mm(site) - blank)
-            .collect();
+        let blanks_mm: Vec<f64> =
+            grid.sites.iter().map(|site| setup.blank_mm(site.radius_mm())).collect();
+        let mut clearances_mm = ground.wheel_mm(&grid.sites);
+        clearances_mm.iter_mut().zip(&blanks_mm).for_each(|(gap, blank)| *gap -= blank);
         let (least_mm, most_mm) =
             extremes(clearances_mm.iter().copied().filter(|gap| gap.is_finite()));
         if least_mm.is_infinite() {
@@ -82,16 +79,22 @@ impl<'a> Ground<'a> {
         Ok(ground)
     }
 
-    /// The finished height at any point of the face.
-    pub(super) fn height_um(&self, site: Site) -> f64 {
-        1e3 * self.setup.blank_mm(site.radius_mm()).min(self.wheel_mm(site) - self.added_infeed_mm)
+    /// The finished heights at any points of the face.
+    pub(super) fn at_um(&self, sites: &[Site]) -> impl Iterator<Item = f64> {
+        sites.iter().zip(self.wheel_mm(sites)).map(|(site, wheel_mm)| {
+            1e3 * self.setup.blank_mm(site.radius_mm()).min(wheel_mm - self.added_infeed_mm)
+        })
     }
 
-    /// The lowest that the wheel comes over a point; infinite if it never does.
-    fn wheel_mm(&self, site: Site) -> f64 {
-        if self.setup.spin != Spin::Fast {
-            return self.passage.lowest_mm(site);
+    /// The lowest that the wheel comes over each point; infinite if it never does.
+    fn wheel_mm(&self, sites: &[Site]) -> Vec<f64> {
+        match self.setup.spin {
+            Spin::Turns(_) => self.passage.lowest_mm(sites),
+            Spin::Fast => sites.iter().map(|&site| self.over_spinning_mm(site)).collect(),
         }
+    }
+
+    fn over_spinning_mm(&self, site: Site) -> f64 {
         // The face is round about the bushing's axis, against which the part leans.
         let (machine, rings_mm, radius_mm) =
             (&self.setup.machine, &self.rings_mm, site.radius_mm());
@@ -109,14 +112,29 @@ impl<'a> Ground<'a> {
 }
 
 /// A point that spins fast meets all that a fixed part's points meet on its circle.
-fn lowest_on_circle(passage: &Passage, radius_mm: f64, spokes: usize) -> f64 {
-    let at = |angle_rad: f64| (angle_rad, passage.lowest_mm(Site::polar(radius_mm, angle_rad)));
-    let lower = |a: (f64, f64), b: (f64, f64)| if b.1 < a.1 { b } else { a };
+fn lowest_on_circles(passage: &Passage, radii_mm: &[f64], spokes: usize) -> Vec<f64> {
+    // Each circle's best angle so far, and the height there.
+    let mut best = vec![(0.0, f64::INFINITY); radii_mm.len()];
+    let mut try_turned_by = |turns_rad: &[f64]| {
+        let turns: Vec<(f64, f64)> = turns_rad.iter().map(|rad| rad.sin_cos()).collect();
+        let around = |(&radius_mm, &(angle_rad, _)): (&f64, &(f64, f64))| {
+            let Site { x_mm, y_mm } = Site::polar(radius_mm, angle_rad);
+            turns.iter().map(move |(sin, cos)| Site {
+                x_mm: x_mm * cos - y_mm * sin,
+                y_mm: x_mm * sin + y_mm * cos,
+            })
+        };
+        let sites: Vec<Site> = radii_mm.iter().zip(&best).flat_map(around).collect();
+        for (best, found_mm) in best.iter_mut().zip(passage.lowest_mm(&sites).chunks(turns.len())) {
+            let tried = turns_rad.iter().zip(found_mm).map(|(rad, &mm)| (best.0 + rad, mm));
+            *best = tried.fold(*best, |a, b| if b.1 < a.1 { b } else { a });
+        }
+    };
     let pitch_rad = std::f64::consts::TAU / spokes as f64;
-    let mut best = (1..spokes).map(|spoke| at(pitch_rad * spoke as f64)).fold(at(0.0), lower);
+    try_turned_by(&(0..spokes).map(|spoke| pitch_rad * spoke as f64).collect::<Vec<_>>());
     for halving in 1..=6 {
         let stride_rad = pitch_rad / f64::from(1 << halving);
-        best = [best.0 - stride_rad, best.0 + stride_rad].map(at).into_iter().fold(best, lower);
+        try_turned_by(&[-stride_rad, stride_rad]);
     }
-    best.1
+    best.into_iter().map(|(_, lowest_mm)| lowest_mm).collect()
 }

@@ -4,11 +4,17 @@
 //! axis follow parabolas. So the moments at which it crosses an edge of the wheel, where a face is
 //! often finished, are solved for, and the result hardly depends on the step.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask64x8};
 use nalgebra::{Matrix3, Vector3};
 
 use super::face::Site;
 use super::machine::Pose;
 use super::wheel::Wheel;
+use crate::numeric::lanes::{baseline, vectorized};
+
+/// The lanes of a vector in double precision.
+const AT_ONCE: usize = 8;
 
 /// One step: where a line parallel to the part's axis pierces the wheel's plane.
 #[derive(Debug, Clone, Copy)]
@@ -19,44 +25,65 @@ struct Step {
     stretch: f64,
 }
 
-/// `middle + slope·t + bend·t²`, for t from −1 to 1.
-#[derive(Debug, Clone, Copy)]
-struct Parabola {
-    middle: f64,
-    slope: f64,
-    bend: f64,
+impl Step {
+    #[inline(always)]
+    fn row<S: Simd>(&self, row: usize, [x_mm, y_mm]: [f64x8<S>; 2]) -> f64x8<S> {
+        x_mm * self.piercing[(row, 0)] + y_mm * self.piercing[(row, 1)] + self.piercing[(row, 2)]
+    }
 }
 
-impl Parabola {
-    fn through([before, middle, after]: [f64; 3]) -> Self {
-        Self { middle, slope: 0.5 * (after - before), bend: 0.5 * (after + before) - middle }
+/// `middle + slope·t + bend·t²`, for t from −1 to 1.
+#[derive(Clone, Copy)]
+struct Parabolas<S: Simd> {
+    middle: f64x8<S>,
+    slope: f64x8<S>,
+    bend: f64x8<S>,
+}
+
+impl<S: Simd> Parabolas<S> {
+    #[inline(always)]
+    fn through(before: f64x8<S>, middle: f64x8<S>, after: f64x8<S>) -> Self {
+        Self { middle, slope: (after - before) * 0.5, bend: (after + before) * 0.5 - middle }
     }
 
-    fn at(self, t: f64) -> f64 {
+    #[inline(always)]
+    fn at(self, t: f64x8<S>) -> f64x8<S> {
         self.middle + t * (self.slope + t * self.bend)
     }
 
-    /// Where it turns, if it does so in the span.
-    fn vertex(self) -> Option<f64> {
-        (self.slope.abs() < 2.0 * self.bend.abs()).then(|| -0.5 * self.slope / self.bend)
+    /// Whether each turns in the span.
+    #[inline(always)]
+    fn turns(self) -> mask64x8<S> {
+        self.slope.abs().simd_lt(self.bend.abs() * 2.0)
     }
 
-    /// Where in the span it has this value.
-    fn crossings(self, value: f64) -> impl Iterator<Item = f64> {
+    /// Where they have this value, which may be outside the span or NaN.
+    #[inline(always)]
+    fn crossings(self, value: f64) -> [f64x8<S>; 2] {
         let offset = self.middle - value;
-        let root = (self.slope * self.slope - 4.0 * self.bend * offset).sqrt();
-        let half_sum = -0.5 * (self.slope + root.copysign(self.slope));
-        [half_sum / self.bend, offset / half_sum].into_iter().filter(|t| t.abs() <= 1.0)
+        let root = (self.slope * self.slope - self.bend * offset * 4.0).sqrt();
+        let half_sum = (self.slope + root.copysign(self.slope)) * -0.5;
+        [half_sum / self.bend, offset / half_sum]
     }
 }
 
-/// A point at one step.
-#[derive(Debug, Clone, Copy)]
-struct Sample {
-    radius_mm2: f64,
-    to_plane_mm: f64,
+/// Points at one step.
+#[derive(Clone, Copy)]
+struct Samples<S: Simd> {
+    radius_mm2: f64x8<S>,
+    to_plane_mm: f64x8<S>,
     /// To the wheel's face, as if that had no edges.
-    to_face_mm: f64,
+    to_face_mm: f64x8<S>,
+}
+
+/// The lowest height at which each of several points has met the wheel so far.
+struct Lowest<S: Simd>(f64x8<S>);
+
+impl<S: Simd> Lowest<S> {
+    #[inline(always)]
+    fn meet(&mut self, height_mm: f64x8<S>, meets: mask64x8<S>) {
+        self.0 = (meets & height_mm.simd_lt(self.0)).select(height_mm, self.0);
+    }
 }
 
 #[derive(Debug)]
@@ -80,69 +107,77 @@ impl<'a> Passage<'a> {
         Self { wheel, steps: poses.map(step).collect() }
     }
 
-    #[inline]
-    fn sample(&self, step: &Step, site: Site, near: &mut usize) -> Sample {
-        let row = |i: usize| {
-            step.piercing[(i, 0)] * site.x_mm
-                + step.piercing[(i, 1)] * site.y_mm
-                + step.piercing[(i, 2)]
-        };
-        let (radius_mm2, to_plane_mm) = (row(0) * row(0) + row(1) * row(1), row(2));
-        let to_face_mm = to_plane_mm + step.stretch * self.wheel.z_mm(radius_mm2.sqrt(), near);
-        Sample { radius_mm2, to_plane_mm, to_face_mm }
+    #[inline(always)]
+    fn samples<S: Simd>(&self, step: &Step, sites_mm: [f64x8<S>; 2]) -> Samples<S> {
+        let (x_mm, y_mm) = (step.row(0, sites_mm), step.row(1, sites_mm));
+        let (radius_mm2, to_plane_mm) = (x_mm * x_mm + y_mm * y_mm, step.row(2, sites_mm));
+        let to_face_mm = to_plane_mm + self.wheel.at_squared_mm(radius_mm2) * step.stretch;
+        Samples { radius_mm2, to_plane_mm, to_face_mm }
     }
 
     /// The wheel's height over a point at each step; NaN where it is off the wheel.
     pub(super) fn heights_mm(&self, site: Site) -> impl Iterator<Item = f64> {
-        let mut near = 0;
-        let samples = self.steps.iter().map(move |step| self.sample(step, site, &mut near));
-        samples.map(
-            |sample| {
-                if self.wheel.covers(sample.radius_mm2) { sample.to_face_mm } else { f64::NAN }
-            },
-        )
+        let site_mm = [site.x_mm, site.y_mm].map(|mm| f64x8::splat(baseline(), mm));
+        self.steps.iter().map(move |step| {
+            let Samples { radius_mm2, to_face_mm, .. } = self.samples(step, site_mm);
+            if self.wheel.covers(radius_mm2).all_true() { to_face_mm[0] } else { f64::NAN }
+        })
     }
 
-    /// The lowest height at which a point meets the wheel; infinite if it never does.
-    pub(super) fn lowest_mm(&self, site: Site) -> f64 {
-        let (wheel, mut near, mut lowest_mm) = (self.wheel, 0, f64::INFINITY);
-        let mut last = self.sample(&self.steps[0], site, &mut near);
+    /// The lowest height at which each point meets the wheel; infinite if it never does.
+    pub(super) fn lowest_mm(&self, sites: &[Site]) -> Vec<f64> {
+        let mut lowest_mm = Vec::with_capacity(sites.len());
+        for sites in sites.chunks(AT_ONCE) {
+            let found_mm = vectorized!(simd => self.lowest_at_once_mm(simd, sites));
+            lowest_mm.extend(&found_mm[..sites.len()]);
+        }
+        lowest_mm
+    }
+
+    #[inline(always)]
+    fn lowest_at_once_mm<S: Simd>(&self, simd: S, sites: &[Site]) -> [f64; AT_ONCE] {
+        let (wheel, site) = (self.wheel, |lane: usize| sites[lane.min(sites.len() - 1)]);
+        let sites_mm = [
+            f64x8::from_fn(simd, |lane| site(lane).x_mm),
+            f64x8::from_fn(simd, |lane| site(lane).y_mm),
+        ];
+        let mut lowest = Lowest(f64x8::splat(simd, f64::INFINITY));
+        let mut after = self.samples(&self.steps[0], sites_mm);
+        lowest.meet(after.to_face_mm, wheel.covers(after.radius_mm2));
         for pair in self.steps[1..].chunks_exact(2) {
-            let three = [
-                last,
-                self.sample(&pair[0], site, &mut near),
-                self.sample(&pair[1], site, &mut near),
-            ];
-            last = three[2];
-            for sample in three {
-                if sample.to_face_mm < lowest_mm && wheel.covers(sample.radius_mm2) {
-                    lowest_mm = sample.to_face_mm;
+            let (before, middle) = (after, self.samples(&pair[0], sites_mm));
+            after = self.samples(&pair[1], sites_mm);
+            lowest.meet(middle.to_face_mm, wheel.covers(middle.radius_mm2));
+            lowest.meet(after.to_face_mm, wheel.covers(after.radius_mm2));
+
+            let radius_mm2 =
+                Parabolas::through(before.radius_mm2, middle.radius_mm2, after.radius_mm2);
+            let to_plane_mm =
+                Parabolas::through(before.to_plane_mm, middle.to_plane_mm, after.to_plane_mm);
+            let to_face_mm =
+                Parabolas::through(before.to_face_mm, middle.to_face_mm, after.to_face_mm);
+            if (to_face_mm.turns() | radius_mm2.turns()).any_true() {
+                for parabolas in [to_face_mm, radius_mm2] {
+                    let t = parabolas.slope * -0.5 / parabolas.bend;
+                    let there_mm2 = radius_mm2.at(t).max(0.0);
+                    let height_mm =
+                        to_plane_mm.at(t) + wheel.at_squared_mm(there_mm2) * pair[0].stretch;
+                    lowest.meet(height_mm, parabolas.turns() & wheel.covers(there_mm2));
                 }
             }
 
-            let radius_mm2 = Parabola::through(three.map(|sample| sample.radius_mm2));
-            let mut meet = |t: f64, radius_mm2: f64| {
-                if wheel.covers(radius_mm2) {
-                    let to_plane_mm =
-                        Parabola::through(three.map(|sample| sample.to_plane_mm)).at(t);
-                    let z_mm = wheel.z_mm(radius_mm2.sqrt(), &mut near.clone());
-                    lowest_mm = lowest_mm.min(to_plane_mm + pair[0].stretch * z_mm);
-                }
-            };
-            let to_face_mm = Parabola::through(three.map(|sample| sample.to_face_mm));
-            for t in [to_face_mm.vertex(), radius_mm2.vertex()].into_iter().flatten() {
-                meet(t, radius_mm2.at(t).max(0.0));
-            }
             let swing_mm2 = radius_mm2.slope.abs() + radius_mm2.bend.abs();
-            let first =
-                wheel.corners_mm2.partition_point(|&corner| corner < radius_mm2.middle - swing_mm2);
-            for &corner in wheel.corners_mm2[first..]
-                .iter()
-                .take_while(|&&corner| corner <= radius_mm2.middle + swing_mm2)
-            {
-                radius_mm2.crossings(corner).for_each(|t| meet(t, corner));
+            let (least_mm2, most_mm2) =
+                (radius_mm2.middle - swing_mm2, radius_mm2.middle + swing_mm2);
+            for &(corner_mm2, z_mm) in wheel.corners_from(least_mm2.reduce_min()) {
+                if most_mm2.simd_lt(corner_mm2).all_true() {
+                    break;
+                }
+                for t in radius_mm2.crossings(corner_mm2) {
+                    lowest.meet(to_plane_mm.at(t) + pair[0].stretch * z_mm, t.abs().simd_le(1.0));
+                }
             }
         }
-        lowest_mm
+        lowest.0.to_array()
     }
 }

@@ -97,10 +97,11 @@ impl Setup {
         Ok(setup)
     }
 
-    /// Roughly the microseconds that it takes to grind one point.
+    /// The work of grinding one point. It sets the size of a stored chunk, so it stays as it is when
+    /// the code gets faster.
     pub(super) fn point_cost_us(&self) -> f64 {
         let passages = 1.0 + self.spin.turns().abs() * self.face.outer_mm / self.wheel.outer_mm;
-        let crossings = self.wheel.knot_count() + 10 * self.wheel.corners_mm2.len();
+        let crossings = self.wheel.knot_count() + 10 * self.wheel.corner_count();
         0.012 * self.steps as f64 + 0.004 * passages * crossings as f64
     }
 

@@ -1,5 +1,8 @@
 //! The wheel's working face: a surface of revolution. Lengths are in mm.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask64x8};
+
 use super::keys::*;
 use super::machine::Machine;
 use crate::numeric::linspace;
@@ -10,13 +13,28 @@ const DRESSING_STEPS: f64 = 256.0;
 const MOST_ROWS: usize = 1000;
 /// 5°. A point meets a steeper face well to the side of where it meets the wheel's plane.
 const STEEPEST: f64 = 0.0875;
+/// A radius is found among the knots by way of even bands, this many for each knot.
+const BANDS_PER_KNOT: usize = 16;
+
+/// A straight part of the face. A larger Z is further from the part.
+#[derive(Debug, Clone, Copy)]
+struct Facet {
+    from_mm: f64,
+    /// Infinite for the last, which goes straight on.
+    to_mm: f64,
+    from_z_mm: f64,
+    slope: f64,
+}
 
 #[derive(Debug, Clone)]
 pub(super) struct Wheel {
-    /// Radii, rising, each with the Z of the face there. A larger Z is further from the part.
-    knots: Vec<(f64, f64)>,
-    /// The squared radii of the inner edge, of any sharp bends, and of the rim.
-    pub corners_mm2: Vec<f64>,
+    /// From knot to knot, outwards.
+    facets: Vec<Facet>,
+    /// The facet in which each band starts, and the bands in a mm.
+    first_facets: Vec<usize>,
+    bands_per_mm: f64,
+    /// The inner edge, any sharp bends, and the rim: each one's squared radius, and its Z.
+    corners: Vec<(f64, f64)>,
     pub inner_mm: f64,
     pub outer_mm: f64,
     /// R_d, if it is dressed.
@@ -54,31 +72,89 @@ impl Wheel {
         if inner_mm >= outer_mm {
             return Err(diamond_misses());
         }
-        let corners_mm2 =
-            [&[inner_mm][..], &bends_mm, &[outer_mm]].concat().iter().map(|r| r * r).collect();
-        Ok(Self { knots, corners_mm2, inner_mm, outer_mm, dressing_radius_mm })
+        let facet = |pair: &[(f64, f64)]| {
+            let [(from_mm, from_z_mm), (to_mm, to_z_mm)] = [pair[0], pair[1]];
+            Facet { from_mm, to_mm, from_z_mm, slope: (to_z_mm - from_z_mm) / (to_mm - from_mm) }
+        };
+        let mut facets: Vec<Facet> = knots.windows(2).map(facet).collect();
+        facets[knots.len() - 2].to_mm = f64::INFINITY;
+        let bands = BANDS_PER_KNOT * knots.len();
+        let (bands_per_mm, mut first) = (bands as f64 / outer_mm, 0);
+        let first_facet = |band: usize| {
+            first += facets[first..]
+                .iter()
+                .take_while(|facet| facet.to_mm * bands_per_mm < band as f64)
+                .count();
+            first
+        };
+        let first_facets = (0..=bands).map(first_facet).collect();
+        let corners = Vec::new();
+        let mut wheel = Self {
+            facets,
+            first_facets,
+            bands_per_mm,
+            corners,
+            inner_mm,
+            outer_mm,
+            dressing_radius_mm,
+        };
+        let radii_mm = [inner_mm].into_iter().chain(bends_mm).chain([outer_mm]);
+        wheel.corners =
+            radii_mm.map(|radius_mm| (radius_mm * radius_mm, wheel.z_mm(radius_mm))).collect();
+        Ok(wheel)
     }
 
     pub(super) fn knot_count(&self) -> usize {
-        self.knots.len()
+        self.facets.len() + 1
     }
 
-    pub(super) fn covers(&self, radius_mm2: f64) -> bool {
-        (self.inner_mm * self.inner_mm..=self.outer_mm * self.outer_mm).contains(&radius_mm2)
+    pub(super) fn corner_count(&self) -> usize {
+        self.corners.len()
     }
 
-    /// The Z of the face, whose ends go straight on. `near` is the stretch between two knots at
-    /// which the search starts, and is left at the one found: a moving point is never far from it.
-    #[inline]
-    pub(super) fn z_mm(&self, radius_mm: f64, near: &mut usize) -> f64 {
-        while *near > 0 && radius_mm < self.knots[*near].0 {
-            *near -= 1;
+    /// The corners at this squared radius and beyond.
+    #[inline(always)]
+    pub(super) fn corners_from(&self, radius_mm2: f64) -> &[(f64, f64)] {
+        &self.corners[self.corners.partition_point(|corner| corner.0 < radius_mm2)..]
+    }
+
+    #[inline(always)]
+    pub(super) fn covers<S: Simd>(&self, radius_mm2: f64x8<S>) -> mask64x8<S> {
+        radius_mm2.simd_ge(self.inner_mm.powi(2)) & radius_mm2.simd_le(self.outer_mm.powi(2))
+    }
+
+    /// The Z of the face, whose ends go straight on.
+    #[inline(always)]
+    pub(super) fn z_mm(&self, radius_mm: f64) -> f64 {
+        let band =
+            ((radius_mm * self.bands_per_mm) as u32 as usize).min(self.first_facets.len() - 1);
+        let mut index = self.first_facets[band];
+        // A band seldom holds two knots, so the one likely step is taken without a branch.
+        index += usize::from(radius_mm > self.facets[index].to_mm);
+        while radius_mm > self.facets[index].to_mm {
+            index += 1;
         }
-        while *near + 2 < self.knots.len() && radius_mm > self.knots[*near + 1].0 {
-            *near += 1;
+        let facet = &self.facets[index];
+        facet.from_z_mm + facet.slope * (radius_mm - facet.from_mm)
+    }
+
+    /// The same at several radii, which are given by their squares.
+    #[inline(always)]
+    pub(super) fn at_squared_mm<S: Simd>(&self, radius_mm2: f64x8<S>) -> f64x8<S> {
+        match self.facets[..] {
+            [flat] if flat.slope == 0.0 => f64x8::splat(radius_mm2.simd, flat.from_z_mm),
+            [cone] => (radius_mm2.sqrt() - cone.from_mm) * cone.slope + cone.from_z_mm,
+            _ => f64x8::load_array(radius_mm2.simd, self.each_z_mm(radius_mm2.sqrt().to_array())),
         }
-        let ((r0, z0), (r1, z1)) = (self.knots[*near], self.knots[*near + 1]);
-        z0 + (z1 - z0) * (radius_mm - r0) / (r1 - r0)
+    }
+
+    #[inline(never)]
+    fn each_z_mm(&self, radii_mm: [f64; 8]) -> [f64; 8] {
+        let mut z_mm = radii_mm;
+        for value in &mut z_mm {
+            *value = self.z_mm(*value);
+        }
+        z_mm
     }
 }
 
