@@ -1,9 +1,12 @@
 //! One config with nothing swept, checked and ready to run trials.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use ndarray::{Array2, Axis};
+use rayon::prelude::*;
 
+use super::Progress;
 use super::chunk::Chunk;
 use super::draw::{Sampler, check_ranges};
 use crate::config::{Config, in_both_units, keys};
@@ -40,6 +43,8 @@ pub(crate) struct Case {
     pub stored_chunk_size: Option<u64>,
     nominal: Vec<(Slot, Value)>,
     limits_by_column: Vec<(String, f64)>,
+    /// The one trial of a case in which nothing is random.
+    only_trial: OnceLock<Chunk>,
 }
 
 impl Case {
@@ -68,6 +73,7 @@ impl Case {
             stored_chunk_size: None,
             nominal,
             limits_by_column,
+            only_trial: OnceLock::new(),
         };
         case.pilot(draws).map_err(locate)?;
         Ok(case)
@@ -147,9 +153,32 @@ impl Case {
 
     /// Runs the batch's trials of these numbers.
     pub(crate) fn run(&self, numbers: Range<u64>) -> Chunk {
-        let mut drawn = Vec::new();
-        let noises: Vec<_> = numbers.map(|number| Some(self.draw(number, &mut drawn))).collect();
-        self.run_drawn(&drawn, &noises)
+        self.run_numbered(&Vec::from_iter(numbers))
+    }
+
+    /// The same for any trials, on all threads. Only where the chunks part depends on their number.
+    pub(crate) fn run_in_parallel(
+        &self,
+        numbers: &[u64],
+        progress: Progress,
+    ) -> Result<Vec<Chunk>> {
+        let each = numbers.len().div_ceil(rayon::current_num_threads()).next_multiple_of(LANES);
+        let jobs =
+            numbers.par_chunks(each.clamp(LANES, (self.chunk_size() as usize).min(8 * LANES)));
+        jobs.map(|numbers| progress(0).map(|()| self.run_numbered(numbers))).collect()
+    }
+
+    fn run_numbered(&self, numbers: &[u64]) -> Chunk {
+        let run = |numbers: &[u64]| {
+            let mut drawn = Vec::new();
+            let noises: Vec<_> =
+                numbers.iter().map(|&number| Some(self.draw(number, &mut drawn))).collect();
+            self.run_drawn(&drawn, &noises)
+        };
+        match self.is_random() {
+            true => run(numbers),
+            false => self.only_trial.get_or_init(|| run(&[0])).repeated(numbers.len()),
+        }
     }
 
     /// Runs one trial for each of `noises`, whose draws lie one after the other in `drawn`.

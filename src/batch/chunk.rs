@@ -22,6 +22,14 @@ impl Chunk {
         self.statuses.truncate(count);
         self
     }
+
+    /// Its first trial, `count` times.
+    pub(crate) fn repeated(&self, count: usize) -> Self {
+        let values = Array2::from_shape_fn((count, self.values.ncols()), |(_, column)| {
+            self.values[[0, column]]
+        });
+        Self { values, statuses: vec![self.statuses[0].clone(); count] }
+    }
 }
 
 /// The work of one chunk.

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::case::Case;
 use super::chunk::{Chunk, Job};
 use super::sweep::Sweep;
+use super::unwatched;
 use crate::error::Result;
 use crate::process::Status;
 
@@ -101,12 +102,7 @@ impl InMemory {
         // A clean batch needs under 4/(1 − coverage) trials at the usual confidence.
         let count =
             ((6.4 / (1.0 - case.batch.assurance.coverage)).round() as u64).min(case.batch.trials);
-        if !case.is_random() {
-            // Equal trials need to be run only once.
-            let trial = case.run(0..1);
-            return self.keep(case, vec![trial; count as usize]);
-        }
-        self.keep(case, vec![case.run(0..count)])
+        self.keep(case, case.run_in_parallel(&Vec::from_iter(0..count), &unwatched)?)
     }
 
     fn with<T>(&self, job: Job, read: impl FnOnce(&Chunk) -> T) -> Result<T> {

@@ -51,8 +51,13 @@ pub(crate) struct Sweep {
 impl Sweep {
     /// Fails only if no case can run.
     pub(crate) fn prepare(config: &Config) -> Result<Self> {
+        Self::prepare_with_pilot(config, 1000)
+    }
+
+    /// As [`Self::prepare`], trying at most so many draws of each case.
+    pub(crate) fn prepare_with_pilot(config: &Config, most_draws: u64) -> Result<Self> {
         let grid = grid(&config.sweep, MOST_CASES)?;
-        let draws = (20_000 / grid.len() as u64).clamp(100, 1000);
+        let draws = (20_000 / grid.len() as u64).max(100).min(most_draws);
         let prepare = |settings: &Vec<Setting>| {
             Case::prepare_with_pilot(&config.at(config.sweep.iter().zip(settings)), draws)
         };
