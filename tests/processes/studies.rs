@@ -1,9 +1,13 @@
 //! What every process gets from the studies, tried on each example through the binary.
 
 use std::fs;
+use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use assert_cmd::Command;
+use profilogram::{Error, Monitor, OptimizeOptions};
 use serde_json::Value;
 
 use crate::assert_close;
@@ -77,4 +81,50 @@ fn optimize_finds_the_longest_step_that_meets_a_limit() {
     );
     assert!(step_mm <= longest_mm);
     assert_close(step_mm, longest_mm, 0.01);
+}
+
+const TWO_STEPS: &str = "process = 'envelope'
+    across = { tool_radius_mm.normal = { mean = 6, sd = 0.4 }, height_sd_um = 0.2 }
+    along.tool_radius_mm.uniform = { min = 20, max = 40 }
+    measurement = { cutoff_mm = 2.5, sections = 1, spacing_um = 8 }
+    limits.cusp_height_um = 8
+    batch.trials = 400
+    optimize.'across.step_mm' = { from = 0.1, to = 1 }
+    optimize.'along.step_mm' = { from = 0.1, to = 1.5 }
+    optimize.'along.part_radius_mm' = [30, 60]";
+
+#[test]
+fn optimize_proves_its_answer_in_full_and_alike_on_any_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = folder.path().join("steps.toml");
+    fs::write(&config, TWO_STEPS).unwrap();
+    let [one, three] = ["1", "3"].map(|threads| {
+        let flags = format!("--no-report --threads {threads}");
+        json("optimize", &config, &folder.path().join(threads), &flags, "")
+    });
+    assert_eq!(one["candidates"], three["candidates"]);
+    assert_eq!(one["best"]["inputs"]["along.part_radius_mm"], 60);
+    assert_eq!(one["best"]["trials"], 1600);
+    for cut in one["candidates"].as_array().unwrap() {
+        assert!(cut["pass_interval"][0].as_f64().unwrap() >= 0.95, "{cut}");
+    }
+}
+
+/// The last call comes from the proof, which follows all scans.
+#[test]
+fn optimize_stops_at_any_call_of_its_monitor() {
+    let config = profilogram::Config::parse(TWO_STEPS).unwrap();
+    let stopping_at = |last: u64| {
+        let (calls, mut options) = (Arc::new(AtomicU64::new(0)), OptimizeOptions::default());
+        let counter = Arc::clone(&calls);
+        options.monitor = Monitor::new(move |_| match counter.fetch_add(1, Ordering::Relaxed) {
+            call if call < last => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        });
+        (profilogram::optimize(&config, &options).err(), calls.load(Ordering::Relaxed))
+    };
+    let (None, calls) = stopping_at(u64::MAX) else { panic!("it fails unstopped") };
+    for last in [0, calls / 4, calls - 1] {
+        assert!(matches!(stopping_at(last).0, Some(Error::Cancelled { .. })), "{last}");
+    }
 }

@@ -1,20 +1,19 @@
 //! Decides by trials whether one cut passes.
 
-use std::cmp::Ordering;
-
 use indexmap::IndexMap;
-use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::tally::{Limited, Tally};
+use super::tally::{Standing, Tally};
+use crate::batch::Progress;
 use crate::batch::case::Case;
-use crate::batch::chunk::{Chunk, Job};
+use crate::batch::chunk::Chunk;
 use crate::batch::ledger::InMemory;
 use crate::batch::statistics::BatchStatistics;
 use crate::calibration::Calibration;
 use crate::config::{Config, keys};
 use crate::error::Result;
+use crate::numeric::roots::largest_count;
 use crate::stats::bounds::clopper_pearson;
 use crate::stats::sample::Statistics;
 use crate::study::verdict::{Evidence, Judgement, Outlook};
@@ -24,8 +23,8 @@ const EXPECTED_FAILURES: f64 = 20.0;
 const MOST_SEARCH_TRIALS: u64 = 1_000_000;
 /// A confirmation takes this many times the trials of the search.
 const CONFIRMATION: u64 = 4;
-/// The trials after which a hopeless cut is first given up.
-const GLANCE: u64 = 64;
+/// A cut is hopeless once a passing one would spoil as many parts only with the chance e to minus this.
+const HOPELESS_SURPRISE: f64 = 10.0;
 
 /// One cut, and how it fared.
 #[derive(Debug, Clone, Serialize)]
@@ -47,9 +46,8 @@ pub(crate) struct Candidate {
     /// Empty until the cut is confirmed on fresh trials.
     #[serde(flatten)]
     pub judgement: Judgement,
-    /// The largest ratio of an output's mean to its limit.
     #[serde(skip)]
-    strain: f64,
+    pub(super) standing: Standing,
     #[serde(skip)]
     pub config: Config,
     #[serde(skip)]
@@ -57,18 +55,6 @@ pub(crate) struct Candidate {
 }
 
 impl Candidate {
-    /// Cuts that pass come first, by their time; the others by how near they come.
-    pub(super) fn rank(&self, other: &Self) -> Ordering {
-        let key = |cut: &Self| {
-            if cut.passes {
-                (0.0, cut.machining_time, cut.strain)
-            } else {
-                (1.0, -cut.pass_probability, cut.strain)
-            }
-        };
-        key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
-    }
-
     /// What spoils parts, each with its share of them.
     pub(crate) fn causes(&self) -> impl Iterator<Item = (String, f64)> {
         let limits = self
@@ -87,13 +73,25 @@ impl Candidate {
     }
 }
 
-/// Which trials a cut is put to.
+/// How many fresh trials a cut is put to.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Proof {
+    /// Several batches, as for the answer.
+    Full,
+    /// One batch, for a cut that is only listed beside the answer.
+    Batch,
+    /// A few hundred trials if they are all good or plainly too bad, and else the full proof.
+    UntilPlain,
+}
+
+/// One try at showing that a cut passes.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Round {
-    /// The same trials for every cut, given up as soon as it cannot pass.
-    Search,
-    /// More trials, which no other round has used.
-    Confirmation(u64),
+pub(super) struct Round {
+    /// Each number has trials that neither the search nor another number has used.
+    pub number: u64,
+    pub proof: Proof,
+    /// Whether the figures of a failing cut are needed. If not, it is given up once it must fail.
+    pub is_last: bool,
 }
 
 pub(super) struct Judge<'a> {
@@ -101,7 +99,10 @@ pub(super) struct Judge<'a> {
     pub calibration: Option<&'a Calibration>,
     pub probability: f64,
     confidence: f64,
-    trials: u64,
+    /// Of the search.
+    pub trials: u64,
+    /// The most of those that may be spoiled, if any may pass.
+    allowed: u64,
 }
 
 impl<'a> Judge<'a> {
@@ -115,54 +116,102 @@ impl<'a> Judge<'a> {
         if trials > MOST_SEARCH_TRIALS {
             return Err(config.error(format!("`optimize` runs `{}` at every cut that it tries, and takes at most {MOST_SEARCH_TRIALS}", keys::TRIALS.name)));
         }
-        Ok(Self {
-            config,
-            calibration,
-            probability,
-            confidence: case.batch.assurance.confidence,
-            trials,
-        })
+        let confidence = case.batch.assurance.confidence;
+        let mut judge = Self { config, calibration, probability, confidence, trials, allowed: 0 };
+        judge.allowed = largest_count(trials, |spoiled| judge.as_confirmed(spoiled) >= probability);
+        Ok(judge)
+    }
+
+    /// The share of good parts that a confirmation would show, if it went as the search did.
+    fn as_confirmed(&self, spoiled: u64) -> f64 {
+        let (good, all) = (CONFIRMATION * (self.trials - spoiled), CONFIRMATION * self.trials);
+        clopper_pearson(good, all, self.confidence)[0]
+    }
+
+    /// Whether a cut would pass the search if all its trials still to come were good.
+    pub(super) fn could_pass(&self, tally: &Tally, measured_chance: f64) -> bool {
+        let spoiled = tally.spoiled();
+        if !tally.case.is_random() {
+            return spoiled == 0 && measured_chance >= self.probability;
+        }
+        spoiled <= self.allowed
+            && measured_chance >= self.probability
+            && (measured_chance == 1.0
+                || self.as_confirmed(spoiled) * measured_chance >= self.probability)
+    }
+
+    /// Whether a fair sample has far too many bad parts, by Chernoff's bound.
+    pub(super) fn is_hopeless(&self, tally: &Tally) -> bool {
+        let (bad, trials) = (tally.spoiled() as f64, tally.trials() as f64);
+        let term = |count: f64, share: f64| count * (count.max(1.0) / (share * trials)).ln();
+        let surprise = term(bad, 1.0 - self.probability) + term(trials - bad, self.probability);
+        bad > (1.0 - self.probability) * trials && surprise > HOPELESS_SURPRISE
     }
 
     /// A cut that no search has tried, unless it cannot be simulated.
-    pub(super) fn confirm(&self, config: &Config) -> Option<Candidate> {
-        Some(self.assess(config.clone(), Case::prepare(config).ok()?, Round::Confirmation(0)))
+    pub(super) fn confirm(
+        &self,
+        config: &Config,
+        proof: Proof,
+        progress: Progress,
+    ) -> Result<Option<Candidate>> {
+        let Ok(case) = Case::prepare(config) else { return Ok(None) };
+        self.assess(config.clone(), case, Round { number: 0, proof, is_last: true }, progress)
     }
 
-    pub(super) fn assess(&self, config: Config, mut case: Case, round: Round) -> Candidate {
+    /// `None` for a cut that is given up.
+    pub(super) fn assess(
+        &self,
+        config: Config,
+        mut case: Case,
+        round: Round,
+        progress: Progress,
+    ) -> Result<Option<Candidate>> {
         // The bound on the share needs independent trials.
         case.batch.latin = false;
-        // A search asks for the share of good parts that would see a cut through its confirmation.
-        let (first, planned, scale) = match round {
-            _ if !case.is_random() => (0, 1, 1),
-            Round::Search => (0, self.trials, CONFIRMATION),
-            Round::Confirmation(number) => {
-                ((number + 1) * CONFIRMATION * self.trials, CONFIRMATION * self.trials, 1)
-            }
+        let full = CONFIRMATION * self.trials;
+        let (first, mut planned) = match round.proof {
+            _ if !case.is_random() => (0, 1),
+            Proof::Batch => ((round.number + 1) * full, self.trials),
+            Proof::Full | Proof::UntilPlain => ((round.number + 1) * full, full),
         };
         let interval = |spoiled: u64, trials: u64| match case.is_random() {
             true => clopper_pearson(trials - spoiled, trials, self.confidence),
             false => [1.0 - spoiled as f64; 2],
         };
-        let mut tally = Tally::new(&case, self.calibration);
-        let (mut has_hope, mut chunks) = (true, Vec::new());
-        while tally.trials < planned && (has_hope || matches!(round, Round::Confirmation(_))) {
-            let (start, more) =
-                (first + tally.trials, (3 * tally.trials).max(GLANCE).min(planned - tally.trials));
-            let jobs: Vec<Job> = Job::all(0, more, case.chunk_size().min(2 * GLANCE))
-                .map(|job| Job { first: start + job.first, ..job })
-                .collect();
-            let more: Vec<Chunk> = jobs.par_iter().map(|job| case.run(job.numbers())).collect();
-            tally.add(&more);
-            chunks.extend(more.into_iter().filter(|_| matches!(round, Round::Confirmation(_))));
-            // As if every trial still to come were good.
-            has_hope = interval(scale * tally.spoiled, scale * planned)[0]
-                * tally.measured_chance()
-                >= self.probability;
+        let stride = ((EXPECTED_FAILURES / (1.0 - self.probability)).round() as u64)
+            .max(planned / 16)
+            .max(256);
+        let (mut tally, mut chunks) = (Tally::new(&case, self.calibration), Vec::new());
+        while tally.trials() < planned {
+            let (is_first, next) = (chunks.is_empty(), planned.min(tally.trials() + stride));
+            chunks.extend(
+                tally.run(&Vec::from_iter(first + tally.trials()..first + next), progress)?,
+            );
+            if is_first || next == planned {
+                tally.forecast();
+            }
+            let least = |trials: u64| interval(tally.spoiled(), trials)[0];
+            if !round.is_last && least(planned) < self.probability {
+                return Ok(None);
+            }
+            let is_good = || {
+                tally.spoiled() == 0 && least(next) * tally.measured_chance() >= self.probability
+            };
+            let is_bad =
+                || self.is_hopeless(&tally) || tally.measured_chance() < 0.5 * self.probability;
+            if round.proof == Proof::UntilPlain && is_first && (is_good() || is_bad()) {
+                planned = next;
+            }
         }
 
-        let share = |count: u64| count as f64 / tally.trials as f64;
-        let less_risk = |good: f64| good * tally.measured_chance();
+        let share = |count: u64| count as f64 / planned as f64;
+        let pass_interval =
+            interval(tally.spoiled(), planned).map(|good| good * tally.measured_chance());
+        let standing = tally.standing(pass_interval[0] >= self.probability);
+        if !(round.is_last || standing.passes) {
+            return Ok(None);
+        }
         let time = case.model.machining_time();
         let value = |slot| {
             let derived = case.chosen(slot).map(Value::from);
@@ -172,19 +221,19 @@ impl<'a> Judge<'a> {
                 .or(derived)
                 .unwrap_or(Value::Null)
         };
-        Candidate {
+        Ok(Some(Candidate {
             inputs: config
                 .optimize
                 .iter()
                 .map(|dimension| (dimension.slot.to_string(), value(dimension.slot)))
                 .collect(),
-            passes: has_hope && case.chatter_margin().is_none_or(|margin| margin >= 1.0),
-            pass_probability: less_risk(share(tally.trials - tally.spoiled)),
-            pass_interval: interval(tally.spoiled, tally.trials).map(less_risk),
-            trials: tally.trials,
-            machining_time: time.map_or(f64::NAN, |time| time.value),
+            passes: standing.passes,
+            pass_probability: standing.pass_probability,
+            pass_interval,
+            trials: planned,
+            machining_time: standing.machining_time,
             machining_time_unit: time.map_or("", |time| time.unit),
-            chatter_share: share(tally.chattering),
+            chatter_share: share(tally.chattering()),
             failed_trials: tally.failed,
             exceed_probability: tally
                 .limited
@@ -194,13 +243,13 @@ impl<'a> Judge<'a> {
             outputs: tally
                 .limited
                 .iter()
-                .map(|output| (output.name, output.statistics.clone()))
+                .map(|output| (output.name, output.statistics(Some(case.batch.assurance))))
                 .collect(),
-            strain: tally.limited.iter().map(Limited::strain).fold(0.0, f64::max),
+            standing,
             warnings: [case.model.warnings(case.inputs()), tally.warnings.clone()].concat(),
             judgement: self.judgement(&config, &case, chunks).unwrap_or_default(),
             config,
-        }
+        }))
     }
 
     /// The verdict that `run` would give on these trials, if there are any.
@@ -211,4 +260,8 @@ impl<'a> Judge<'a> {
         let outlook = Outlook::of(case, self.calibration, |name| batch.outputs.get(name));
         Evidence { config, trials, batch: &batch, outlook: outlook.as_ref() }.judge().ok()
     }
+}
+
+pub(super) fn time(case: &Case) -> f64 {
+    case.model.machining_time().map_or(f64::INFINITY, |time| time.value)
 }

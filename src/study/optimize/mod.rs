@@ -2,6 +2,7 @@
 
 mod judge;
 mod measured;
+mod screen;
 mod search;
 mod tally;
 
@@ -9,7 +10,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 pub(crate) use self::judge::Candidate;
-use self::judge::Judge;
+use self::judge::{Judge, Proof};
 use self::search::Search;
 use crate::batch::case::Case;
 use crate::batch::sweep::{Sweep, grid};
@@ -26,6 +27,9 @@ use crate::words::{listed, percent};
 
 const MOST_CHOICES: usize = 200;
 const MOST_RANGES: usize = 4;
+/// The sweep around the answer: its points, and at each just enough trials for a Wilks band.
+const SWEEP_POINTS: usize = 13;
+const SWEEP_TRIALS: u64 = 96;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Optimum {
@@ -71,11 +75,11 @@ impl Optimum {
             (from, to) = (from.max(0.5 * value), to.min(1.5 * value));
         }
         let near = Dimension { span: Span::Range { from, to, steps: None }, ..lead.clone() };
-        let points = linspace(0.0, 1.0, 25).map(|share| near.at_share(share)).collect();
+        let points = linspace(0.0, 1.0, SWEEP_POINTS).map(|share| near.at_share(share)).collect();
         let mut config = cut.config.without_studies();
         config.sweep = vec![Dimension { span: Span::Choices(points), ..lead.clone() }].into();
-        config.set(keys::TRIALS.name, "200").ok()?;
-        let sweep = Sweep::prepare(&config).ok()?;
+        config.set(keys::TRIALS.name, &SWEEP_TRIALS.to_string()).ok()?;
+        let sweep = Sweep::prepare_with_pilot(&config, 0).ok()?;
         Summary::simulate(&sweep, calibration, &unwatched).ok().map(|summary| (sweep, summary))
     }
 }
@@ -90,6 +94,10 @@ pub(crate) struct Problem<'a> {
     ranges: Vec<Dimension>,
     /// Whether the time falls towards the top of that range.
     rising_is_faster: bool,
+    /// Whether that range is the distance from one mark to the next.
+    lead_spaces_marks: bool,
+    /// Whether two trials can differ.
+    is_random: bool,
     warnings: Vec<String>,
     note: String,
 }
@@ -128,7 +136,7 @@ impl<'a> Problem<'a> {
         }
         let combinations = grid(&choices, MOST_CHOICES)?;
         let (anchor, shares) = anchor(config, &choices, &combinations, &ranges)?;
-        let case = Case::prepare(&anchor)?;
+        let case = Case::prepare_with_pilot(&anchor, 0)?;
         let Some(duration) = case.model.machining_time() else {
             return Err(config.error(format!(
                 "the process \"{}\" has no machining time to make short; use a [sweep]",
@@ -166,6 +174,8 @@ impl<'a> Problem<'a> {
         Ok(Self {
             judge: Judge::new(config, &case, calibration)?,
             rising_is_faster: sloped.first().is_none_or(|(slope, _)| *slope <= 0.0),
+            lead_spaces_marks: sloped.first().is_some_and(|(_, range)| spaces_marks(range)),
+            is_random: case.is_random(),
             ranges: sloped.into_iter().map(|(_, range)| range).collect(),
             combinations,
             choices,
@@ -180,15 +190,8 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn solve(&self, progress: Progress) -> Result<Optimum> {
-        let search = |chosen: &Vec<Setting>| Search::new(self, chosen).run(progress);
-        let found: Vec<Option<Candidate>> =
-            self.combinations.par_iter().map(search).collect::<Result<_>>()?;
-        let mut candidates: Vec<Candidate> = found.into_iter().flatten().collect();
-        candidates.sort_by(Candidate::rank);
-        if let Some(measured) = self
-            .fastest_measured_cut()
-            .filter(|cut| candidates.first().is_none_or(|found| cut.rank(found).is_lt()))
-        {
+        let mut candidates = self.candidates(progress)?;
+        if let Some(measured) = self.faster_measured_cut(candidates.first(), progress)? {
             let choices = |cut: &Candidate| {
                 self.choices
                     .iter()
@@ -217,13 +220,13 @@ impl<'a> Problem<'a> {
         warnings.extend(best.iter().flat_map(|best| best.warnings.clone()));
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        let next_trial = self.next_trial(best.as_ref(), nearest.as_ref());
+        let next_trial = self.next_trial(best.as_ref(), nearest.as_ref(), progress)?;
         Ok(Optimum {
             next_trial,
             preamble: Preamble::new(warnings, vec![self.note.clone()]),
             calibrated: self.judge.calibration.is_some(),
             probability: self.judge.probability,
-            configured: self.judge.confirm(self.judge.config),
+            configured: self.judge.confirm(self.judge.config, Proof::UntilPlain, progress)?,
             best,
             reason,
             nearest,
@@ -231,6 +234,41 @@ impl<'a> Problem<'a> {
             lead: self.ranges.first().cloned(),
         })
     }
+
+    /// The best cut of each combination, in order. The first has had the full proof.
+    fn candidates(&self, progress: Progress) -> Result<Vec<Candidate>> {
+        let search = |chosen: &Vec<Setting>| Search::run(self, chosen, progress);
+        let found: Vec<_> = self.combinations.par_iter().map(search).collect::<Result<_>>()?;
+        let mut searches: Vec<Search> = found.into_iter().flatten().collect();
+        // A confirmation can slow a cut or change its odds, and so put another first.
+        loop {
+            searches.sort_by(|a, b| a.standing().rank(b.standing()));
+            let is_open = |search: &Search| search.confirmed.is_none();
+            match &mut searches[..] {
+                [first, ..] if !matches!(first.confirmed, Some((_, Proof::Full))) => {
+                    first.confirm(Proof::Full, progress)?
+                }
+                all if all.iter().any(is_open) => {
+                    let open = all.par_iter_mut().filter(|search| is_open(search));
+                    open.try_for_each(|search| search.confirm(Proof::Batch, progress))?
+                }
+                _ => {
+                    return Ok(searches
+                        .into_iter()
+                        .filter_map(|search| Some(search.confirmed?.0))
+                        .collect());
+                }
+            }
+        }
+    }
+}
+
+/// Whether a range is a feed or a step.
+fn spaces_marks(range: &Dimension) -> bool {
+    let name = range.slot.key.name;
+    [".feed_mm", ".feed_per_tooth_mm", ".step_mm", ".stepover_mm"]
+        .iter()
+        .any(|end| name.ends_with(end))
 }
 
 /// The config as it is if it has something to vary, and else with its feed free.

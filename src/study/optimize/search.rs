@@ -5,7 +5,9 @@
 //! around its best point. Every range is handled by its share, from 0 to 1.
 
 use super::Problem;
-use super::judge::{Candidate, Round};
+use super::judge::{Candidate, Proof, Round, time};
+use super::screen::{Finding, Screen};
+use super::tally::Standing;
 use crate::batch::Progress;
 use crate::batch::case::Case;
 use crate::config::{Config, Setting};
@@ -21,21 +23,43 @@ const GRID_POINTS: [usize; 4] = [1, 13, 7, 4];
 const NARROWINGS: usize = 3;
 /// How far the leading range retreats, each time that fresh trials do not confirm a cut.
 const RETREATS: [f64; 7] = [0.0, 0.002, 0.005, 0.01, 0.025, 0.06, 0.15];
+/// A screen has misled the search if this many rounds do not confirm its cut.
+const TRUSTED_ROUNDS: usize = 4;
+/// Halvings of the leading range, to the cut that takes as long as the best.
+const TIME_HALVINGS: i32 = 12;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
     base: Config,
+    screen: Screen<'a>,
     /// The best cut so far, and its place: first how far from the fast end, then the other shares.
-    best: Option<(Candidate, Vec<f64>)>,
+    best: Option<(Standing, Vec<f64>)>,
+    /// That cut or a slightly slower one on fresh trials, and how many they were.
+    pub confirmed: Option<(Candidate, Proof)>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(problem: &'a Problem, chosen: &[Setting]) -> Self {
-        Self {
+    /// Finds the fastest cut that passes the screen, else the nearest; `None` if none can run.
+    pub(super) fn run(
+        problem: &'a Problem,
+        chosen: &[Setting],
+        progress: Progress,
+    ) -> Result<Option<Self>> {
+        let mut search = Self {
             problem,
             base: problem.judge.config.at(problem.choices.iter().zip(chosen)),
+            screen: Screen::new(&problem.judge, true),
             best: None,
-        }
+            confirmed: None,
+        };
+        search.narrow(progress)?;
+        Ok(search.best.is_some().then_some(search))
+    }
+
+    /// As confirmed, or else as the screen has it.
+    pub(super) fn standing(&self) -> Standing {
+        let screened = || self.best.as_ref().expect("`run` gives no search without a cut").0;
+        self.confirmed.as_ref().map_or_else(screened, |(cut, _)| cut.standing)
     }
 
     pub(super) fn most_scans(ranges: usize) -> usize {
@@ -44,8 +68,7 @@ impl<'a> Search<'a> {
             + NARROWINGS * others.min(1) * 3usize.pow(others as u32)
     }
 
-    /// The fastest cut that passes on fresh trials, else the nearest; `None` if none can run.
-    pub(super) fn run(mut self, progress: Progress) -> Result<Option<Candidate>> {
+    fn narrow(&mut self, progress: Progress) -> Result<()> {
         let others = self.problem.ranges.len().saturating_sub(1);
         let mut step = 1.0 / (GRID_POINTS[others] - 1).max(1) as f64;
         self.cover(&vec![linspace(0.0, 1.0, GRID_POINTS[others]).collect(); others], progress)?;
@@ -61,28 +84,42 @@ impl<'a> Search<'a> {
             let axes: Vec<Vec<f64>> = place[1..].iter().map(around).collect();
             self.cover(&axes, progress)?;
         }
-        Ok(self.confirm())
+        Ok(())
     }
 
-    fn confirm(mut self) -> Option<Candidate> {
-        let (found, place) = self.best.take()?;
-        let mut confirmed = None;
-        for (round, retreat) in (1..)
-            .zip(RETREATS)
-            .take(if found.passes && !self.problem.ranges.is_empty() { RETREATS.len() } else { 1 })
-        {
-            let Some((config, case)) = self.prepare((place[0] + retreat).min(1.0), &place[1..])
+    /// Puts the best cut to fresh trials, and slows it until they show it to pass.
+    pub(super) fn confirm(&mut self, proof: Proof, progress: Progress) -> Result<()> {
+        let Some((found, place)) = self.best.clone() else { return Ok(()) };
+        let retreats = found.passes && !self.problem.ranges.is_empty();
+        let is_doubted = retreats && self.screen.presumes && self.problem.is_random;
+        let rounds = match (retreats, is_doubted) {
+            (false, _) => 1,
+            (_, true) => TRUSTED_ROUNDS,
+            (_, false) => RETREATS.len(),
+        };
+        let has_appeal = is_doubted || found.passes && proof == Proof::Batch;
+        // At the very edge of passing, half of all proofs would fail.
+        let skipped = usize::from(is_doubted && place[0] > 0.0);
+        for (round, retreat) in RETREATS.into_iter().enumerate().take(rounds).skip(skipped) {
+            // The search's own cut can be simulated, so there is always one to report.
+            let slower = self.prepare((place[0] + retreat).min(1.0), &place[1..]);
+            let Some((config, case)) = slower.or_else(|| self.prepare(place[0], &place[1..]))
             else {
                 continue;
             };
-            if confirmed
-                .insert(self.problem.judge.assess(config, case, Round::Confirmation(round)))
-                .passes
-            {
-                break;
+            let is_last = round + 1 == rounds && !has_appeal;
+            let round = Round { number: 1 + round as u64, proof, is_last };
+            if let Some(cut) = self.problem.judge.assess(config, case, round, progress)? {
+                self.confirmed = Some((cut, proof));
+                return Ok(());
             }
         }
-        confirmed
+        // A batch appeals to the full proof, and that to a search which presumes nothing.
+        if proof == Proof::Full {
+            (self.best, self.screen) = (None, Screen::new(&self.problem.judge, false));
+            self.narrow(&|_| progress(0))?;
+        }
+        self.confirm(Proof::Full, progress)
     }
 
     /// Scans the leading range at every point of a grid over the others, fastest first.
@@ -93,52 +130,112 @@ impl<'a> Search<'a> {
                 .flat_map(|point| axis.iter().map(move |&share| [&point[..], &[share]].concat()))
                 .collect()
         };
-        let timed = |others: Vec<f64>| {
-            (self.prepare(1.0, &others).map_or(f64::INFINITY, |(_, case)| time(&case)), others)
-        };
+        let mut grid = axes.iter().fold(vec![Vec::new()], longer);
+        let count = grid.len();
+        // A second scan of the best point sharpens the time that its neighbours must beat. At a
+        // corner of the ranges they seldom come near that.
+        if let Some((_, place)) = &self.best
+            && place[1..].iter().all(|&share| share == 0.0 || share == 1.0)
+        {
+            grid.retain(|others| *others != place[1..]);
+        }
+        progress((count - grid.len()) as u64)?;
         let mut points: Vec<_> =
-            axes.iter().fold(vec![Vec::new()], longer).into_iter().map(timed).collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        points.iter().try_for_each(|(_, others)| {
-            self.scan(others, progress)?;
+            grid.into_iter().map(|others| (self.time(1.0, &others), others)).collect();
+        points
+            .sort_by(|a, b| a.0.unwrap_or(f64::INFINITY).total_cmp(&b.0.unwrap_or(f64::INFINITY)));
+        points.iter().try_for_each(|(slowest_time, others)| {
+            if let Some(end) = self.slowest_worth_trying(*slowest_time, others) {
+                self.scan(end, others, progress)?;
+            }
             progress(1)
         })
     }
 
-    fn scan(&mut self, others: &[f64], progress: Progress) -> Result<()> {
-        // Only cuts faster than the best so far are worth trials, so the scan ends where they do.
-        let to_beat = self
-            .best
-            .as_ref()
-            .filter(|(best, _)| best.passes)
-            .map_or(f64::INFINITY, |(best, _)| best.machining_time);
-        let is_faster = |slowness: f64| {
-            self.prepare(slowness, others).is_none_or(|(_, case)| time(&case) < to_beat)
-        };
-        let end = match (is_faster(0.0), is_faster(1.0)) {
-            (false, _) => return Ok(()),
-            (_, true) => 1.0,
-            _ => halve(0.0, 1.0, 12, is_faster),
-        };
-        let points = if self.problem.ranges.is_empty() {
+    /// Only cuts faster than the best so far are worth trials, so a scan ends where they do.
+    fn slowest_worth_trying(&self, slowest_time: Option<f64>, others: &[f64]) -> Option<f64> {
+        let Some((best, _)) = self.passing() else { return Some(1.0) };
+        let beats_best = |time: Option<f64>| time.is_none_or(|time| time < best.machining_time);
+        let is_faster = |slowness: f64| beats_best(self.time(slowness, others));
+        let fastest_time = self.time(0.0, others);
+        if !beats_best(fastest_time) || beats_best(slowest_time) {
+            return beats_best(fastest_time).then_some(1.0);
+        }
+        // The time mostly goes as a power of the range's value, which spares most of the halvings.
+        let cell = 0.5f64.powi(TIME_HALVINGS);
+        let guess = fastest_time.zip(slowest_time).map(|(fastest, slowest)| {
+            ((best.machining_time / fastest).ln() / (slowest / fastest).ln() / cell).round() * cell
+        });
+        let bracket = guess.map(|guess| (guess - 2.0 * cell, guess + 2.0 * cell));
+        Some(
+            match bracket
+                .filter(|&(from, to)| from >= 0.0 && to <= 1.0 && is_faster(from) && !is_faster(to))
+            {
+                Some((from, to)) => halve(from, to, 2, is_faster),
+                None => halve(0.0, 1.0, TIME_HALVINGS as usize, is_faster),
+            },
+        )
+    }
+
+    fn scan(&mut self, end: f64, others: &[f64], progress: Progress) -> Result<()> {
+        let count = if self.problem.ranges.is_empty() {
             1
         } else {
             2.max((end * SCAN_POINTS as f64).ceil() as usize)
         };
-        let mut failing = None;
-        for slowness in linspace(0.0, end, points) {
-            progress(0)?;
-            if self.passes(slowness, others) {
-                if let Some(failing) = failing {
-                    halve(slowness, failing, BISECTIONS, |slowness| {
-                        progress(0).is_ok() && self.passes(slowness, others)
-                    });
-                }
-                break;
-            }
-            failing = Some(slowness);
+        let points: Vec<f64> = linspace(0.0, end, count).collect();
+        let Some(passing @ 1..) = self.fastest_passing(&points, others, progress)? else {
+            return Ok(());
+        };
+        let (mut passing, mut failing) = (points[passing], points[passing - 1]);
+        for _ in 0..BISECTIONS {
+            let middle = 0.5 * (passing + failing);
+            let passes =
+                self.test(middle, others, progress)?.is_some_and(|found| found.standing.passes);
+            *(if passes { &mut passing } else { &mut failing }) = middle;
         }
         Ok(())
+    }
+
+    /// The first of these points on the leading range that passes, by its index.
+    fn fastest_passing(
+        &mut self,
+        points: &[f64],
+        others: &[f64],
+        progress: Progress,
+    ) -> Result<Option<usize>> {
+        if !(self.problem.lead_spaces_marks && self.passing().is_some()) {
+            for (index, &slowness) in points.iter().enumerate() {
+                if self.test(slowness, others, progress)?.is_some_and(|found| found.standing.passes)
+                {
+                    return Ok(Some(index));
+                }
+            }
+            return Ok(None);
+        }
+        // Marks that are wider than the best cut's and too rough get no smoother by widening further.
+        let mut fastest = None;
+        for (index, &slowness) in points.iter().enumerate().rev() {
+            let Some(found) = self.test(slowness, others, progress)? else { continue };
+            if found.standing.passes {
+                fastest = Some(index);
+            } else if found.is_too_rough
+                && self.passing().is_some_and(|(_, place)| slowness <= place[0])
+            {
+                break;
+            }
+        }
+        Ok(fastest)
+    }
+
+    /// The best cut so far, if it passes.
+    fn passing(&self) -> Option<&(Standing, Vec<f64>)> {
+        self.best.as_ref().filter(|(best, _)| best.passes)
+    }
+
+    /// `None` for a cut that cannot be simulated.
+    fn time(&self, slowness: f64, others: &[f64]) -> Option<f64> {
+        self.prepare(slowness, others).map(|(_, case)| time(&case))
     }
 
     fn prepare(&self, slowness: f64, others: &[f64]) -> Option<(Config, Case)> {
@@ -154,18 +251,19 @@ impl<'a> Search<'a> {
         Case::prepare_with_pilot(&config, 0).ok().map(|case| (config, case))
     }
 
-    /// Tries a cut, and keeps it if it is the best so far.
-    fn passes(&mut self, slowness: f64, others: &[f64]) -> bool {
-        let Some((config, case)) = self.prepare(slowness, others) else { return false };
-        let candidate = self.problem.judge.assess(config, case, Round::Search);
-        let passes = candidate.passes;
-        if self.best.as_ref().is_none_or(|(best, _)| candidate.rank(best).is_lt()) {
-            self.best = Some((candidate, [&[slowness], others].concat()));
+    /// Tries a cut, and keeps it if it is the best so far. `None` if it cannot be simulated.
+    fn test(
+        &mut self,
+        slowness: f64,
+        others: &[f64],
+        progress: Progress,
+    ) -> Result<Option<Finding>> {
+        let Some((_, mut case)) = self.prepare(slowness, others) else { return Ok(None) };
+        case.batch.latin = false;
+        let found = self.screen.test(&case, progress)?;
+        if self.best.as_ref().is_none_or(|(best, _)| found.standing.rank(*best).is_lt()) {
+            self.best = Some((found.standing, [&[slowness], others].concat()));
         }
-        passes
+        Ok(Some(found))
     }
-}
-
-fn time(case: &Case) -> f64 {
-    case.model.machining_time().map_or(f64::INFINITY, |time| time.value)
 }
