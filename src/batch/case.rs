@@ -163,8 +163,7 @@ impl Case {
         progress: Progress,
     ) -> Result<Vec<Chunk>> {
         let each = numbers.len().div_ceil(rayon::current_num_threads()).next_multiple_of(LANES);
-        let jobs =
-            numbers.par_chunks(each.clamp(LANES, (self.chunk_size() as usize).min(8 * LANES)));
+        let jobs = numbers.par_chunks(each.min(self.chunk_size() as usize).clamp(LANES, 8 * LANES));
         jobs.map(|numbers| progress(0).map(|()| self.run_numbered(numbers))).collect()
     }
 

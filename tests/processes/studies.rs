@@ -103,7 +103,7 @@ fn optimize_proves_its_answer_in_full_and_alike_on_any_threads() {
         json("optimize", &config, &folder.path().join(threads), &flags, "")
     });
     assert_eq!(one["candidates"], three["candidates"]);
-    assert_eq!(one["best"]["inputs"]["along.part_radius_mm"], 60);
+    assert_eq!(one["best"]["inputs"]["along.part_radius_mm"], 60.0);
     assert_eq!(one["best"]["trials"], 1600);
     for cut in one["candidates"].as_array().unwrap() {
         assert!(cut["pass_interval"][0].as_f64().unwrap() >= 0.95, "{cut}");

@@ -90,8 +90,17 @@ pub(super) struct Round {
     /// Each number has trials that neither the search nor another number has used.
     pub number: u64,
     pub proof: Proof,
-    /// Whether the figures of a failing cut are needed. If not, it is given up once it must fail.
-    pub is_last: bool,
+    pub gives_up: GivesUp,
+}
+
+/// When a round stops for a cut that does not pass.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum GivesUp {
+    /// Its figures are needed all the same.
+    Never,
+    OnceItMustFail,
+    /// As soon as it would fail if it went on as it began.
+    OnceBehind,
 }
 
 pub(super) struct Judge<'a> {
@@ -156,7 +165,12 @@ impl<'a> Judge<'a> {
         progress: Progress,
     ) -> Result<Option<Candidate>> {
         let Ok(case) = Case::prepare(config) else { return Ok(None) };
-        self.assess(config.clone(), case, Round { number: 0, proof, is_last: true }, progress)
+        self.assess(
+            config.clone(),
+            case,
+            Round { number: 0, proof, gives_up: GivesUp::Never },
+            progress,
+        )
     }
 
     /// `None` for a cut that is given up.
@@ -192,7 +206,12 @@ impl<'a> Judge<'a> {
                 tally.forecast();
             }
             let least = |trials: u64| interval(tally.spoiled(), trials)[0];
-            if !round.is_last && least(planned) < self.probability {
+            let expected = match round.gives_up {
+                GivesUp::OnceBehind => tally.spoiled() * planned / next,
+                _ => tally.spoiled(),
+            };
+            if round.gives_up != GivesUp::Never && interval(expected, planned)[0] < self.probability
+            {
                 return Ok(None);
             }
             let is_good = || {
@@ -209,7 +228,7 @@ impl<'a> Judge<'a> {
         let pass_interval =
             interval(tally.spoiled(), planned).map(|good| good * tally.measured_chance());
         let standing = tally.standing(pass_interval[0] >= self.probability);
-        if !(round.is_last || standing.passes) {
+        if round.gives_up != GivesUp::Never && !standing.passes {
             return Ok(None);
         }
         let time = case.model.machining_time();

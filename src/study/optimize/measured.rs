@@ -1,7 +1,7 @@
 //! What measured parts add to a search: their own cuts as candidates, and the next trial.
 
 use super::Problem;
-use super::judge::{Candidate, Proof, Round, time};
+use super::judge::{Candidate, GivesUp, Proof, Round, time};
 use super::screen::Screen;
 use crate::batch::Progress;
 use crate::batch::case::Case;
@@ -40,7 +40,7 @@ impl Problem<'_> {
             {
                 continue;
             }
-            let round = Round { number: 0, proof: Proof::Full, is_last: false };
+            let round = Round { number: 0, proof: Proof::Full, gives_up: GivesUp::OnceItMustFail };
             if let Some(cut) = self.judge.assess(config, case, round, progress)? {
                 return Ok(Some(cut).filter(|cut| {
                     found.is_none_or(|found| cut.standing.rank(found.standing).is_lt())
@@ -79,7 +79,7 @@ impl Problem<'_> {
             [Some(self.judge.config), best.or(nearest).map(|cut| &cut.config)].into_iter().flatten()
         {
             progress(0)?;
-            let Some(config) = self.trial_after(start) else { continue };
+            let Some(config) = self.trial_after(start, nearest) else { continue };
             if let Some(time) =
                 Case::prepare(&config).ok().map(|case| time(&case)).filter(|&time| time < fastest.0)
             {
@@ -91,7 +91,8 @@ impl Problem<'_> {
         fastest.1.map_or(Ok(None), |config| self.judge.confirm(&config, proof, progress))
     }
 
-    fn trial_after(&self, start: &Config) -> Option<Config> {
+    /// If `start` is not among the choices and no cut passes, its feed goes with the `nearest` cut.
+    fn trial_after(&self, start: &Config, nearest: Option<&Candidate>) -> Option<Config> {
         let (config, calibration) = (self.judge.config, self.judge.calibration?);
         let feed =
             config.optimize.iter().find(|dimension| Some(dimension.slot) == feed_slot(config))?;
@@ -106,7 +107,8 @@ impl Problem<'_> {
                 choices.filter(|&choice| choice <= feed_mm).reduce(f64::max).map(Setting::number)
             }
         };
-        Some(start.at([(feed, &setting?)])).filter(|cut| self.admits(cut))
+        let (setting, cuts) = (setting?, [start].into_iter().chain(nearest.map(|cut| &cut.config)));
+        cuts.map(|cut| cut.at([(feed, &setting)])).find(|cut| self.admits(cut))
     }
 }
 

@@ -5,7 +5,7 @@
 //! around its best point. Every range is handled by its share, from 0 to 1.
 
 use super::Problem;
-use super::judge::{Candidate, Proof, Round, time};
+use super::judge::{Candidate, GivesUp, Proof, Round, time};
 use super::screen::{Finding, Screen};
 use super::tally::Standing;
 use crate::batch::Progress;
@@ -98,8 +98,9 @@ impl<'a> Search<'a> {
             (_, false) => RETREATS.len(),
         };
         let has_appeal = is_doubted || found.passes && proof == Proof::Batch;
-        // At the very edge of passing, half of all proofs would fail.
-        let skipped = usize::from(is_doubted && place[0] > 0.0);
+        // At the very edge of passing half of all proofs fail, and nearly all of one batch.
+        let is_at_edge = is_doubted && place[0] > 0.0;
+        let skipped = usize::from(is_at_edge && proof == Proof::Batch);
         for (round, retreat) in RETREATS.into_iter().enumerate().take(rounds).skip(skipped) {
             // The search's own cut can be simulated, so there is always one to report.
             let slower = self.prepare((place[0] + retreat).min(1.0), &place[1..]);
@@ -107,8 +108,12 @@ impl<'a> Search<'a> {
             else {
                 continue;
             };
-            let is_last = round + 1 == rounds && !has_appeal;
-            let round = Round { number: 1 + round as u64, proof, is_last };
+            let gives_up = match round {
+                0 if is_at_edge => GivesUp::OnceBehind,
+                _ if round + 1 < rounds || has_appeal => GivesUp::OnceItMustFail,
+                _ => GivesUp::Never,
+            };
+            let round = Round { number: 1 + round as u64, proof, gives_up };
             if let Some(cut) = self.problem.judge.assess(config, case, round, progress)? {
                 self.confirmed = Some((cut, proof));
                 return Ok(());
