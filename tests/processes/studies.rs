@@ -88,10 +88,10 @@ const TWO_STEPS: &str = "process = 'envelope'
     along.tool_radius_mm.uniform = { min = 20, max = 40 }
     measurement = { cutoff_mm = 2.5, sections = 1, spacing_um = 8 }
     limits.cusp_height_um = 8
-    batch.trials = 400
+    batch.trials = 640
     optimize.'across.step_mm' = { from = 0.1, to = 1 }
     optimize.'along.step_mm' = { from = 0.1, to = 1.5 }
-    optimize.'along.part_radius_mm' = [30, 60]";
+    optimize.'along.part_radius_mm' = [10, 50, 60]";
 
 #[test]
 fn optimize_proves_its_answer_in_full_and_alike_on_any_threads() {
@@ -104,7 +104,7 @@ fn optimize_proves_its_answer_in_full_and_alike_on_any_threads() {
     });
     assert_eq!(one["candidates"], three["candidates"]);
     assert_eq!(one["best"]["inputs"]["along.part_radius_mm"], 60.0);
-    assert_eq!(one["best"]["trials"], 1600);
+    assert_eq!(one["best"]["trials"], 4 * 640);
     for cut in one["candidates"].as_array().unwrap() {
         assert!(cut["pass_interval"][0].as_f64().unwrap() >= 0.95, "{cut}");
     }

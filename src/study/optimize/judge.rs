@@ -20,6 +20,8 @@ use crate::study::verdict::{Evidence, Judgement, Outlook};
 
 /// A search takes enough trials to expect this many bad parts at the stated probability.
 const EXPECTED_FAILURES: f64 = 20.0;
+/// A sketch of a search takes enough to expect this many.
+const SKETCH_FAILURES: f64 = 8.0;
 const MOST_SEARCH_TRIALS: u64 = 1_000_000;
 /// A confirmation takes this many times the trials of the search.
 const CONFIRMATION: u64 = 4;
@@ -103,11 +105,14 @@ pub(super) enum GivesUp {
     OnceBehind,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
     pub config: &'a Config,
     pub calibration: Option<&'a Calibration>,
     pub probability: f64,
     confidence: f64,
+    /// The trials in a batch.
+    batch: u64,
     /// Of the search.
     pub trials: u64,
     /// The most of those that may be spoiled, if any may pass.
@@ -126,14 +131,35 @@ impl<'a> Judge<'a> {
             return Err(config.error(format!("`optimize` runs `{}` at every cut that it tries, and takes at most {MOST_SEARCH_TRIALS}", keys::TRIALS.name)));
         }
         let confidence = case.batch.assurance.confidence;
-        let mut judge = Self { config, calibration, probability, confidence, trials, allowed: 0 };
-        judge.allowed = largest_count(trials, |spoiled| judge.as_confirmed(spoiled) >= probability);
-        Ok(judge)
+        let judge = Self {
+            config,
+            calibration,
+            probability,
+            confidence,
+            batch: trials,
+            trials,
+            allowed: 0,
+        };
+        Ok(judge.searching_with(trials))
+    }
+
+    fn searching_with(mut self, trials: u64) -> Self {
+        self.trials = trials;
+        self.allowed =
+            largest_count(trials, |spoiled| self.as_confirmed(spoiled) >= self.probability);
+        self
+    }
+
+    /// The same with far fewer trials in the search, if a batch is large enough for that to pay.
+    pub(super) fn for_sketches(self) -> Option<Self> {
+        let trials = (SKETCH_FAILURES / (1.0 - self.probability)).round() as u64;
+        (4 * trials <= self.batch).then(|| self.searching_with(trials))
     }
 
     /// The share of good parts that a confirmation would show, if it went as the search did.
     fn as_confirmed(&self, spoiled: u64) -> f64 {
-        let (good, all) = (CONFIRMATION * (self.trials - spoiled), CONFIRMATION * self.trials);
+        let all = CONFIRMATION * self.batch;
+        let good = all - all * spoiled / self.trials;
         clopper_pearson(good, all, self.confidence)[0]
     }
 
@@ -183,10 +209,10 @@ impl<'a> Judge<'a> {
     ) -> Result<Option<Candidate>> {
         // The bound on the share needs independent trials.
         case.batch.latin = false;
-        let full = CONFIRMATION * self.trials;
+        let full = CONFIRMATION * self.batch;
         let (first, mut planned) = match round.proof {
             _ if !case.is_random() => (0, 1),
-            Proof::Batch => ((round.number + 1) * full, self.trials),
+            Proof::Batch => ((round.number + 1) * full, self.batch),
             Proof::Full | Proof::UntilPlain => ((round.number + 1) * full, full),
         };
         let interval = |spoiled: u64, trials: u64| match case.is_random() {

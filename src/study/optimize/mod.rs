@@ -87,6 +87,8 @@ impl Optimum {
 /// What may be changed, and what must hold.
 pub(crate) struct Problem<'a> {
     judge: Judge<'a>,
+    /// For a first search, which shows the combinations that cannot win.
+    sketcher: Option<Judge<'a>>,
     /// Each combination of the choices.
     combinations: Vec<Vec<Setting>>,
     choices: Vec<Dimension>,
@@ -171,8 +173,11 @@ impl<'a> Problem<'a> {
             .model
             .cautions(&config.optimize.iter().map(|dimension| dimension.slot).collect::<Vec<_>>());
         warnings.extend(config.unused_sweep());
+        let judge = Judge::new(config, &case, calibration)?;
+        let has_losers = combinations.len() > 1 && !sloped.is_empty() && case.is_random();
         Ok(Self {
-            judge: Judge::new(config, &case, calibration)?,
+            judge,
+            sketcher: judge.for_sketches().filter(|_| has_losers),
             rising_is_faster: sloped.first().is_none_or(|(slope, _)| *slope <= 0.0),
             lead_spaces_marks: sloped.first().is_some_and(|(_, range)| spaces_marks(range)),
             is_random: case.is_random(),

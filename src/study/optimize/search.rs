@@ -25,6 +25,10 @@ const NARROWINGS: usize = 3;
 const RETREATS: [f64; 7] = [0.0, 0.002, 0.005, 0.01, 0.025, 0.06, 0.15];
 /// A screen has misled the search if this many rounds do not confirm its cut.
 const TRUSTED_ROUNDS: usize = 4;
+/// A sketched cut is searched for in earnest if this share of its time would win.
+const SKETCH_ALLOWANCE: f64 = 0.9;
+/// So is one that fails, unless it spoils this many times the parts that it may.
+const PLAIN_FAILURE: f64 = 3.0;
 /// Halvings of the leading range, to the cut that takes as long as the best.
 const TIME_HALVINGS: i32 = 12;
 
@@ -32,6 +36,7 @@ pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
     base: Config,
     screen: Screen<'a>,
+    is_sketch: bool,
     /// The best cut so far, and its place: first how far from the fast end, then the other shares.
     best: Option<(Standing, Vec<f64>)>,
     /// That cut or a slightly slower one on fresh trials, and how many they were.
@@ -48,18 +53,33 @@ impl<'a> Search<'a> {
         let mut search = Self {
             problem,
             base: problem.judge.config.at(problem.choices.iter().zip(chosen)),
-            screen: Screen::new(&problem.judge, true),
+            screen: Screen::new(problem.sketcher.as_ref().unwrap_or(&problem.judge), true),
+            is_sketch: problem.sketcher.is_some(),
             best: None,
             confirmed: None,
         };
         search.narrow(progress)?;
-        Ok(search.best.is_some().then_some(search))
+        let Some((found, _)) = search.best else { return Ok(None) };
+        let is_plain =
+            1.0 - found.pass_probability > PLAIN_FAILURE * (1.0 - problem.judge.probability);
+        if search.is_sketch && !found.passes && !is_plain {
+            search.repeat(true, progress)?;
+        }
+        Ok(Some(search))
     }
 
-    /// As confirmed, or else as the screen has it.
+    /// Searches anew with a whole batch of draws.
+    fn repeat(&mut self, presumes: bool, progress: Progress) -> Result<()> {
+        (self.best, self.confirmed, self.is_sketch) = (None, None, false);
+        self.screen = Screen::new(&self.problem.judge, presumes);
+        self.narrow(&|_| progress(0))
+    }
+
+    /// As confirmed, or else as the screen has it. A sketch gets the benefit of the doubt.
     pub(super) fn standing(&self) -> Standing {
-        let screened = || self.best.as_ref().expect("`run` gives no search without a cut").0;
-        self.confirmed.as_ref().map_or_else(screened, |(cut, _)| cut.standing)
+        let mut screened = self.best.as_ref().expect("`run` gives no search without a cut").0;
+        screened.machining_time *= if self.is_sketch { SKETCH_ALLOWANCE } else { 1.0 };
+        self.confirmed.as_ref().map_or(screened, |(cut, _)| cut.standing)
     }
 
     pub(super) fn most_scans(ranges: usize) -> usize {
@@ -88,7 +108,12 @@ impl<'a> Search<'a> {
     }
 
     /// Puts the best cut to fresh trials, and slows it until they show it to pass.
+    ///
+    /// A sketch gets no full proof. It is searched anew, and may then prove not to need one.
     pub(super) fn confirm(&mut self, proof: Proof, progress: Progress) -> Result<()> {
+        if self.is_sketch && proof == Proof::Full {
+            return self.repeat(true, progress);
+        }
         let Some((found, place)) = self.best.clone() else { return Ok(()) };
         let retreats = found.passes && !self.problem.ranges.is_empty();
         let is_doubted = retreats && self.screen.presumes && self.problem.is_random;
@@ -121,8 +146,7 @@ impl<'a> Search<'a> {
         }
         // A batch appeals to the full proof, and that to a search which presumes nothing.
         if proof == Proof::Full {
-            (self.best, self.screen) = (None, Screen::new(&self.problem.judge, false));
-            self.narrow(&|_| progress(0))?;
+            self.repeat(false, progress)?;
         }
         self.confirm(Proof::Full, progress)
     }
