@@ -228,16 +228,18 @@ impl<'a> Judge<'a> {
             chunks.extend(
                 tally.run(&Vec::from_iter(first + tally.trials()..first + next), progress)?,
             );
-            if is_first || next == planned {
+            if is_first || next == planned || round.gives_up == GivesUp::OnceBehind {
                 tally.forecast();
             }
             let least = |trials: u64| interval(tally.spoiled(), trials)[0];
-            let expected = match round.gives_up {
-                GivesUp::OnceBehind => tally.spoiled() * planned / next,
-                _ => tally.spoiled(),
+            let outlook = match round.gives_up {
+                GivesUp::Never => 1.0,
+                GivesUp::OnceItMustFail => least(planned),
+                GivesUp::OnceBehind => {
+                    interval(tally.spoiled() * planned / next, planned)[0] * tally.measured_chance()
+                }
             };
-            if round.gives_up != GivesUp::Never && interval(expected, planned)[0] < self.probability
-            {
+            if outlook < self.probability {
                 return Ok(None);
             }
             let is_good = || {

@@ -174,10 +174,14 @@ impl<'a> Problem<'a> {
             .cautions(&config.optimize.iter().map(|dimension| dimension.slot).collect::<Vec<_>>());
         warnings.extend(config.unused_sweep());
         let judge = Judge::new(config, &case, calibration)?;
-        let has_losers = combinations.len() > 1 && !sloped.is_empty() && case.is_random();
+        // A calibration's risk turns on the median, which a sketch's few trials do not fix.
+        let is_sketched = calibration.is_none()
+            && combinations.len() > 1
+            && !sloped.is_empty()
+            && case.is_random();
         Ok(Self {
             judge,
-            sketcher: judge.for_sketches().filter(|_| has_losers),
+            sketcher: judge.for_sketches().filter(|_| is_sketched),
             rising_is_faster: sloped.first().is_none_or(|(slope, _)| *slope <= 0.0),
             lead_spaces_marks: sloped.first().is_some_and(|(_, range)| spaces_marks(range)),
             is_random: case.is_random(),
