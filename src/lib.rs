@@ -20,6 +20,8 @@ mod stages;
 mod stats;
 mod store;
 mod study;
+#[cfg(feature = "serve")]
+mod web;
 mod words;
 
 pub use api::*;

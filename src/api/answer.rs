@@ -9,7 +9,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::formats::export::json;
 use crate::report::Page;
-pub use crate::report::{Plot, Report};
+pub use crate::report::{Digest, Plot, Report};
 use crate::store::folder::{CONFIG, Folder, SUMMARY};
 use crate::study::document::Preamble;
 
@@ -55,6 +55,24 @@ pub trait Answer: Serialize + Content {
     /// Draws the report.
     fn report(&self) -> Result<Report> {
         Report::of(&self.full_page()?.in_its_units())
+    }
+
+    /// The report's lead, and as SVG those of its plots whose names start with one of `plots`.
+    ///
+    /// It takes a small part of the report's time.
+    ///
+    /// ```
+    /// use profilogram::{Answer, Config, RunOptions};
+    ///
+    /// let config = Config::parse("cut.feed_mm = 0.2\ntool.nose_radius_mm = 0.8")?;
+    /// let digest = profilogram::run_with(&config, &RunOptions::default())?.digest(&["profile"])?;
+    /// assert!(digest.sentences()[0].starts_with("Simulated: Ra 1.6"));
+    /// assert_eq!(digest.plots().count(), 1);
+    /// # Ok::<(), profilogram::Error>(())
+    /// ```
+    fn digest(&self, plots: &[&str]) -> Result<Digest> {
+        let page = if plots.is_empty() { self.page() } else { self.full_page()? };
+        Digest::of(page.in_its_units(), plots)
     }
 
     /// Writes the folder that the command writes, and returns its path.

@@ -156,15 +156,10 @@ pub(super) fn calibrated(
     monitor: &Monitor,
 ) -> Result<(Option<Calibration>, Vec<String>)> {
     let (keys, mut calibration, mut warnings) = (key_names(config), earlier.cloned(), Vec::new());
-    let wanted = earlier.map(|earlier| earlier.further_factors(&keys)).unwrap_or_default();
-    let mapping = Mapping { wanted, ..Mapping::default() };
     let (mut tables, mut typed) = (Vec::new(), IndexMap::<&str, Vec<f64>>::new());
     for Measurement(source) in measured {
         match source {
-            Source::Table(input) => tables.push(
-                CutTable::read(input, &mapping, &keys, Readings::Required)
-                    .map_err(without_flags)?,
-            ),
+            Source::Table(input) => tables.push(read_table(config, input, earlier)?),
             Source::Parts { output, values_um } => {
                 typed.entry(output).or_default().extend(values_um)
             }
@@ -183,12 +178,24 @@ pub(super) fn calibrated(
     Ok((calibration, warnings))
 }
 
+/// With the columns of any further factors that the `earlier` calibration has.
+pub(super) fn read_table(
+    config: &Config,
+    input: &Input,
+    earlier: Option<&Calibration>,
+) -> Result<CutTable> {
+    let keys = key_names(config);
+    let wanted = earlier.map(|earlier| earlier.further_factors(&keys)).unwrap_or_default();
+    let mapping = Mapping { wanted, ..Mapping::default() };
+    CutTable::read(input, &mapping, &keys, Readings::Required).map_err(without_flags)
+}
+
 /// The reader's hints name flags that only `calibrate` and `predict` take.
 fn without_flags(mut error: Error) -> Error {
     if let Error::File { problem, .. } = &mut error
         && problem.contains("--")
     {
-        *problem += "\n  --measured takes no such flags: give them to `calibrate`, and pass its --calibration";
+        *problem += "\n  --measured takes no such flags: rename or delete the column, or give them to `calibrate`, and pass its --calibration";
     }
     error
 }

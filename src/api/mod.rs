@@ -4,6 +4,7 @@ mod answer;
 mod calibrate;
 mod capability;
 pub(crate) mod check;
+mod declarations;
 mod destination;
 mod measure;
 mod measurement;
@@ -12,13 +13,15 @@ mod monitor;
 mod optimize;
 mod overrides;
 mod predict;
+mod readings;
 mod run;
 mod sensitivity;
 mod stability;
 
-pub use answer::{Answer, Plot, Report};
+pub use answer::{Answer, Digest, Plot, Report};
 pub use calibrate::{CalibrateOptions, Calibrated, calibrate};
 pub use capability::{Capability, CapabilityOptions, capability};
+pub use declarations::{Declarations, declarations};
 pub use destination::Destination;
 pub use measure::{MeasureOptions, Measured, measure};
 pub use measurement::Measurement;
@@ -30,6 +33,7 @@ pub use predict::{PredictOptions, Predictions, predict};
 pub use run::{
     Column, Export, Run, RunOptions, ShardReceipt, merge, run, run_in, run_shard, run_with,
 };
+pub use readings::{Readings, readings};
 pub use sensitivity::{Sensitivity, SensitivityOptions, sensitivity};
 pub use stability::{Stability, StabilityOptions, stability};
 

@@ -15,6 +15,8 @@ use crate::study::stability::{self as study, Lobes};
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct StabilityOptions {
+    /// Chart the speed alone, which is quicker.
+    pub speed_only: bool,
     /// Hears of the progress, and can stop the work.
     pub monitor: Monitor,
 }
@@ -36,7 +38,7 @@ pub struct StabilityOptions {
 /// # Ok::<(), profilogram::Error>(())
 /// ```
 pub fn stability(config: &Config, options: &StabilityOptions) -> Result<Stability> {
-    let lobes = Lobes::prepare(config)?;
+    let lobes = Lobes::prepare(config, if options.speed_only { 1 } else { 2 })?;
     let document = lobes.run(&options.monitor.stage(lobes.rows(), "rows of the chart"))?;
     Ok(Stability { document, config: config.clone(), lobes })
 }

@@ -63,7 +63,10 @@ impl Calibration {
                 refuse(format!("these parts cannot be added to the calibration: {reason}"))
             })?;
             (name, setup, fixed) = (
-                format!("{} and {name}", earlier.table),
+                match earlier.table.split(" and ").any(|known| known == name) {
+                    true => earlier.table.clone(),
+                    false => format!("{} and {name}", earlier.table),
+                },
                 earlier.setup.clone(),
                 earlier.fixed.clone(),
             );

@@ -14,6 +14,8 @@ mod optimize;
 mod predict;
 mod run;
 mod sensitivity;
+#[cfg(feature = "serve")]
+mod serve;
 mod slurm;
 mod stability;
 
@@ -43,6 +45,9 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Open the workbench: a page that goes from a drawing to a proven feed
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     /// Simulate a batch, or every case of a sweep
     Run(run::Args),
     /// Validate a config; print its resolved values and the expected time
@@ -109,6 +114,8 @@ fn dispatch(cli: Cli, launcher: (PathBuf, &[&str])) -> Result<Exit> {
     // The command itself runs in the pool, so that `--threads 1` is one thread.
     pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(
         || match cli.command {
+            #[cfg(feature = "serve")]
+            Command::Serve(args) => serve::run(args),
             Command::Run(args) => run::run(args),
             Command::Check(args) => check::run(args),
             Command::Init(args) => init::run(args),

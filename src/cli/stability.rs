@@ -15,5 +15,6 @@ pub(super) struct Args {
 
 pub(super) fn run(Args { config, output }: Args) -> Result<Exit> {
     let config = config.load()?;
-    output.answer(|monitor| stability(&config, &StabilityOptions { monitor })).map(|_| Exit::Done)
+    let options = |monitor| StabilityOptions { monitor, ..StabilityOptions::default() };
+    output.answer(|monitor| stability(&config, &options(monitor))).map(|_| Exit::Done)
 }

@@ -3,21 +3,12 @@
 use std::fmt::Write;
 
 use super::{Config, keys};
-use crate::process::{Fallback, Key, Kind, PROCESSES};
-use crate::words::plain;
+use crate::process::{Key, Kind, PROCESSES};
 
 fn rows(page: &mut String, keys: impl Iterator<Item = &'static Key>) {
     page.push_str("| Key | Label | Takes | Without it | Meaning |\n|---|---|---|---|---|\n");
     for key in keys {
-        let fallback = match key.fallback {
-            Fallback::Required => "needed".to_owned(),
-            Fallback::Number(number) => plain(number),
-            Fallback::Count(count) => count.to_string(),
-            Fallback::Word(word) => format!("`{word}`"),
-            Fallback::Described(words) => words.to_owned(),
-        };
-        let deciders = key.deciders.iter().map(|name| format!(", or as `{name}` says"));
-        let fallback = fallback + &deciders.collect::<String>();
+        let fallback = key.without_it(None);
         let random = if matches!(key.kind, Kind::Physical(_)) { " ~" } else { "" };
         let rivals = key.rivals.iter().map(|rival| format!("`{rival}`"));
         let rivals = if key.rivals.is_empty() {

@@ -209,7 +209,7 @@ impl Config {
         slots
     }
 
-    /// Each value that is given, as the metric name and the TOML that [`Self::set`] takes.
+    /// Each value that is given, by its metric name: text as it is, and all else as TOML.
     ///
     /// ```
     /// let config = profilogram::Config::parse("cut.feed_ipr = 0.01")?;
@@ -218,7 +218,11 @@ impl Config {
     /// ```
     pub fn values(&self) -> Vec<(String, String)> {
         let given = self.all_lines().into_iter().filter(|line| !line.is_default);
-        given.map(|line| (line.name, line.value)).collect()
+        let bare = |value: String| match value.parse() {
+            Ok(toml::Value::String(text)) => text,
+            _ => value,
+        };
+        given.map(|line| (line.name, bare(line.value))).collect()
     }
 
     /// TOML that repeats this config, with its defaults written out.

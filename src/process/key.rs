@@ -123,9 +123,7 @@ pub(crate) enum Fallback {
     Count(u64),
     Word(&'static str),
     /// The process decides, as these words say.
-    Described(
-        #[cfg_attr(not(test), expect(dead_code, reason = "for the reference page"))] &'static str,
-    ),
+    Described(&'static str),
 }
 
 /// How names end, and their units. Of two endings that fit, the longer stands first.
@@ -251,6 +249,19 @@ impl Key {
             Some(vocabulary) => format!("{}, or {}", self.kind, vocabulary.description),
             None => self.kind.to_string(),
         }
+    }
+
+    /// What holds without it, in words. A number is given in `unit`, if there is one.
+    pub(crate) fn without_it(&self, unit: Option<InchUnit>) -> String {
+        let fallback = match self.fallback {
+            Fallback::Required => "needed".to_owned(),
+            Fallback::Number(number) => plain(unit.map_or(number, |unit| unit.to_inch(number))),
+            Fallback::Count(count) => count.to_string(),
+            Fallback::Word(word) => format!("`{word}`"),
+            Fallback::Described(words) => words.to_owned(),
+        };
+        let deciders = self.deciders.iter().map(|name| format!(", or as `{name}` says"));
+        fallback + &deciders.collect::<String>()
     }
 
     pub(crate) fn is_rival_of(&self, other: &Self) -> bool {

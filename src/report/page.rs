@@ -13,7 +13,8 @@ const TERMINAL_ROWS: usize = 30;
 pub(super) const READ: [&str; 3] = ["Insert", "Holder", "Material"];
 
 /// Whether the answer is the one that the user hoped for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Tone {
     #[default]
     Neutral,

@@ -75,13 +75,14 @@ pub(crate) struct Lobes {
 }
 
 impl Lobes {
-    pub(crate) fn prepare(config: &Config) -> Result<Self> {
+    pub(crate) fn prepare(config: &Config, most_axes: usize) -> Result<Self> {
         let mut filled = config.with_open_keys_filled();
         let case = Case::prepare(&filled)?;
         let Some(chatter) = case.model.chatter() else {
             return Err(config.error("only turning or boring on a flexible lathe can chatter; this config has no [machine] or [bar] to vibrate"));
         };
-        let axes = axes(config, &chatter.usual_axes())?;
+        let mut axes = axes(config, &chatter.usual_axes())?;
+        axes.truncate(most_axes);
         let mut configured = Vec::new();
         for axis in &axes {
             if let Some(caution) = case.model.cautions(&[axis.slot]).pop() {
@@ -168,7 +169,10 @@ impl Lobes {
             None => vec![configured_margin.clone()],
         };
         let limiting_depths_mm: Vec<f64> = match self.depth {
-            Ok(depth) => speeds.par_iter().map(|&at| self.limiting_depth_mm(at, depth)).collect(),
+            Ok(depth) => {
+                let limit = |&at: &f64| progress(0).map(|()| self.limiting_depth_mm(at, depth));
+                speeds.par_iter().map(limit).collect::<Result<_>>()?
+            }
             Err(_) => Vec::new(),
         };
         progress(1)?;

@@ -18,10 +18,11 @@ const LAYERS: &[&[&str]] = &[
     &["study"],
     &["store", "report"],
     &["api", "stages"],
+    &["web"],
     &["cli"],
 ];
-/// All that a door may import, beside the items at the crate's root.
-const OPEN_TO_DOORS: [&str; 4] = ["api", "error", "shell", "words"];
+/// All that the command line may import, beside the public items at the crate's root.
+const OPEN_TO_CLI: [&str; 5] = ["api", "error", "shell", "web", "words"];
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;
@@ -102,9 +103,8 @@ fn a_folder_imports_only_from_those_above_it() {
             .filter(|path| path.first().is_some_and(|to| *to != module[0]))
         {
             let is_allowed = match layer(&path[0]) {
-                found if module[0] == "cli" => {
-                    found.is_none() || OPEN_TO_DOORS.contains(&&*path[0])
-                }
+                found if module[0] == "cli" => found.is_none() || OPEN_TO_CLI.contains(&&*path[0]),
+                found if module[0] == "web" => found.is_none(),
                 found => found.is_some_and(|theirs| theirs < own),
             };
             faults.extend(

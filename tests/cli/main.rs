@@ -13,6 +13,8 @@ mod library;
 mod optimize;
 mod reports;
 mod resume;
+#[cfg(feature = "serve")]
+mod serve;
 mod shards;
 mod slurm;
 mod steps;

@@ -8,11 +8,13 @@ pub(crate) mod measure;
 pub(crate) mod modes;
 pub(crate) mod optimize;
 mod real_lathe;
+mod ruler;
 mod scatter;
 pub(crate) mod sensitivity;
 pub(crate) mod stability;
 pub(crate) mod sweep;
 mod sweep_plots;
+mod sweep_real;
 mod verdict;
 
 use super::Page;

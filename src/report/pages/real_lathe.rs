@@ -22,6 +22,15 @@ pub(super) fn measured_points(
         .collect()
 }
 
+/// The first output that has a band for real parts, and those that are limited or measured.
+pub(super) fn shown_outputs(result: &CaseSummary) -> impl Iterator<Item = (&String, &Expected)> {
+    let outputs = result.real_lathe.iter().flat_map(|real| real.outputs.iter().enumerate());
+    let shown = outputs.filter(|(index, (name, expected))| {
+        *index == 0 || result.limit(name).is_some() || expected.basis == Basis::Measured
+    });
+    shown.map(|(_, output)| output)
+}
+
 /// The two bands side by side, or with measurements the real one among them over the feed.
 pub(super) fn figures(
     config: &Config,
@@ -30,11 +39,7 @@ pub(super) fn figures(
     calibration: Option<&Calibration>,
 ) -> Vec<Figure> {
     let share = percent(case.batch.assurance.coverage);
-    let outputs = result.real_lathe.iter().flat_map(|real| real.outputs.iter().enumerate());
-    let shown = outputs.filter(|(index, (name, expected))| {
-        *index == 0 || result.limit(name).is_some() || expected.basis == Basis::Measured
-    });
-    let figure = |(_, (name, expected)): (usize, (&String, &Expected))| {
+    let figure = |(name, expected): (&String, &Expected)| {
         let (slot, simulated) = (feed_slot(config)?, result.output(name)?.mean?);
         let (feed_mm, points) =
             (case.inputs().number(slot)?, measured_points(calibration, name, slot));
@@ -75,5 +80,5 @@ pub(super) fn figures(
             caption,
         ))
     };
-    shown.filter_map(figure).collect()
+    shown_outputs(result).filter_map(figure).collect()
 }

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::sweep_plots::Ruler;
+use super::ruler::Ruler;
 use super::{cut, value_in_words};
 use crate::config::Config;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};

@@ -4,10 +4,11 @@ use ndarray::Array2;
 
 use super::cut::setting_in_words;
 use super::real_lathe::measured_points;
+use super::ruler::Ruler;
 use super::scatter::plotted;
 use crate::batch::sweep::Sweep;
 use crate::calibration::Calibration;
-use crate::config::{Dimension, Setting};
+use crate::config::Dimension;
 use crate::figure::{Axis, Chart, Figure, Frame, Ink, Pivot, Shape, contour};
 use crate::numeric::{extremes, mean};
 use crate::process::{Output, Stretch};
@@ -16,58 +17,6 @@ use crate::words::{listed, percent, plain, with_unit};
 
 /// A key with at most this many values can be told apart by the colours of its curves.
 const MOST_SERIES: usize = 4;
-
-/// A swept key as an axis, with the position of each of its values.
-pub(super) struct Ruler {
-    pub axis: Axis,
-    pub positions: Vec<f64>,
-}
-
-impl Ruler {
-    /// Numbers in order keep their values. Anything else is set out evenly, under its name.
-    pub(super) fn of(dimension: &Dimension) -> Self {
-        let number = |setting: &Setting| {
-            if let Setting::Fixed(value) = setting {
-                value.as_number().filter(|x| x.is_finite())
-            } else {
-                None
-            }
-        };
-        let numbers: Option<Vec<f64>> = dimension.settings().iter().map(number).collect();
-        match numbers.filter(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)) {
-            Some(positions) => Self { axis: dimension.slot.title().into(), positions },
-            None => Self::named(dimension),
-        }
-    }
-
-    fn named(dimension: &Dimension) -> Self {
-        let names: Vec<String> = dimension.settings().iter().map(Setting::label).collect();
-        Self {
-            positions: (0..names.len()).map(|index| index as f64).collect(),
-            axis: Axis::from(dimension.slot.title()).of_categories(names),
-        }
-    }
-
-    /// Where `value` lies, if the positions stand for the rising `values`.
-    pub(super) fn position_of(&self, values: &[f64], value: f64) -> f64 {
-        let after = values.partition_point(|&tick| tick < value).clamp(1, values.len() - 1);
-        let share = (value - values[after - 1]) / (values[after] - values[after - 1]);
-        self.positions[after - 1] + share * (self.positions[after] - self.positions[after - 1])
-    }
-
-    /// For a map, whose cells are all of one size.
-    pub(super) fn even(dimension: &Dimension) -> Self {
-        let Self { axis, positions } = Self::of(dimension);
-        let (first, last) = (positions[0], positions[positions.len() - 1]);
-        let step = (last - first) / (positions.len() - 1).max(1) as f64;
-        match axis.categories.is_empty()
-            && positions.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-6 * step)
-        {
-            true => Self { axis: axis.within(first - 0.5 * step, last + 0.5 * step), positions },
-            false => Self::named(dimension),
-        }
-    }
-}
 
 pub(super) fn figures(
     sweep: &Sweep,
@@ -95,7 +44,7 @@ pub(super) fn figures(
         }
     }
     if let [dimension] = dimensions {
-        figures.extend(plots.chance(dimension));
+        figures.extend(super::sweep_real::figures(sweep, summary, dimension, calibration));
         figures.extend(
             first
                 .model
@@ -330,29 +279,6 @@ impl Plots<'_> {
                 format!("{} over {}", output.name, dimension.slot.key.label.to_lowercase()),
                 "Over all values of the other keys.",
             )
-    }
-
-    /// The chance that a real part passes, along the one swept key.
-    fn chance(&self, dimension: &Dimension) -> Option<Figure> {
-        let Ruler { axis, positions } = Ruler::of(dimension);
-        let chance = |(&x, case): (&f64, &CaseSummary)| {
-            Some((x, 100.0 * case.real_lathe.as_ref()?.pass_probability?))
-        };
-        let points: Vec<_> = positions.iter().zip(self.cases).filter_map(chance).collect();
-        let shape = if axis.categories.is_empty() { Shape::Line } else { Shape::Dots };
-        let needed = 100.0 * self.sweep.first().batch.assurance.coverage;
-        let basis =
-            if self.calibration.is_some() { "the measured parts" } else { "published set-ups" };
-        (!points.is_empty()).then(|| {
-            Chart::new(axis, Axis::from("Chance of passing, %").within(0.0, 100.0))
-                .with(shape(points), Ink::Second, "a real part")
-                .with(Shape::Horizontal(needed), Ink::Alert, "needed")
-                .figure(
-                    "sweep_chance",
-                    "The chance that a real part passes",
-                    format!("Going by {basis}."),
-                )
-        })
     }
 
     /// A curve of a nominal value, if the sweep moves it.

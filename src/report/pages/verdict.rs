@@ -92,7 +92,7 @@ pub(super) fn on_a_real_lathe(case: &Case, real: &RealLathe) -> Option<String> {
     words.extend(
         expected
             .ppk
-            .filter(|&ppk| ppk > 0.0)
+            .filter(|&ppk| ppk >= 0.1)
             .map(|ppk| format!(" Expect a Ppk of about {ppk:.1}.")),
     );
     Some(words)

@@ -27,23 +27,27 @@ pub(super) struct Drawing {
 }
 
 pub(super) fn draw(figure: &Figure) -> Result<Drawing> {
+    Ok(Drawing { svg: svg(figure)?, png: laid_out(figure, as_png)? })
+}
+
+pub(super) fn svg(figure: &Figure) -> Result<String> {
+    laid_out(figure, as_svg)
+}
+
+fn laid_out<T>(figure: &Figure, paint: fn(&Figure, &Layout) -> Drawn<T>) -> Result<T> {
     static FONT_REGISTERED: Once = Once::new();
     // A font that did not load would show as an error when the first text is drawn.
     FONT_REGISTERED.call_once(|| {
         drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()))
     });
-    let layout = Layout::of(&figure.chart);
-    let failed =
-        |error| Error::Failed(format!("the plot `{}` cannot be drawn: {error}", figure.name));
-    Ok(Drawing {
-        svg: svg(figure, &layout).map_err(failed)?,
-        png: png(figure, &layout).map_err(failed)?,
+    paint(figure, &Layout::of(&figure.chart)).map_err(|error| {
+        Error::Failed(format!("the plot `{}` cannot be drawn: {error}", figure.name))
     })
 }
 
 type Drawn<T> = std::result::Result<T, String>;
 
-fn svg(figure: &Figure, layout: &Layout) -> Drawn<String> {
+fn as_svg(figure: &Figure, layout: &Layout) -> Drawn<String> {
     let (mut text, (width, height)) = (String::new(), layout.device_size());
     Canvas::new(SVGBackend::with_string(&mut text, (width, height)), layout, true)
         .paint(&figure.chart)?;
@@ -74,7 +78,7 @@ fn svg(figure: &Figure, layout: &Layout) -> Drawn<String> {
     Ok(svg + &body)
 }
 
-fn png(figure: &Figure, layout: &Layout) -> Drawn<Vec<u8>> {
+fn as_png(figure: &Figure, layout: &Layout) -> Drawn<Vec<u8>> {
     let (width, height) = layout.device_size();
     let mut pixels = vec![u8::MAX; 3 * (width * height) as usize];
     let mut backend = BitMapBackend::with_buffer(&mut pixels, (width, height));

@@ -205,7 +205,7 @@ impl Evidence<'_> {
                 counted(parts.max(1).into(), "more part")
             ),
             None => format!(
-                "The chance of passing must reach {needed}, and this cut is too near the limit for more parts to bring it there."
+                "The chance of passing must reach {needed}, and more parts at this cut are unlikely to bring it there."
             ),
         };
         Some(Reason::new(ReasonCode::TooFewParts, text))
@@ -214,7 +214,7 @@ impl Evidence<'_> {
     fn measure(&self, outputs: &[&str]) -> String {
         let (names, flags) = (listed(outputs, "and"), reading_flags(self.config, outputs));
         format!(
-            "To settle it, make a part at this cut, measure its {names}, and run `profilogram run CONFIG{flags}`."
+            "To settle it, make a part at this cut and measure its {names}. Then run `profilogram run CONFIG{flags}`."
         )
     }
 }

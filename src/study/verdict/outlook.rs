@@ -191,7 +191,10 @@ impl Outlook {
         let expected = |(&name, law): (&&'static str, &Predictive)| {
             let (Estimate { median, band }, is_measured) =
                 (law.estimate(coverage), self.is_calibrated(name));
-            let limit = self.risks.iter().find(|risk| risk.output == name && is_measured);
+            let limit = self
+                .risks
+                .iter()
+                .find(|risk| risk.output == name && risk.is_measured && is_measured);
             let ppk = limit
                 .map(|risk| (risk.limit_um - median) / (law.quantile(normal_cdf(3.0)) - median));
             (name.to_owned(), Expected { median, band, basis: basis(is_measured), ppk })
