@@ -94,7 +94,7 @@ pub(super) fn answer(question: &Question, monitor: Monitor) -> Result<Value> {
 
 pub(super) fn lobes(question: &Question, monitor: Monitor) -> Result<Value> {
     let chart = stability(&question.config()?, &StabilityOptions { speed_only: true, monitor })?;
-    let plot = if chart.limiting_depth_mm().is_some() { "limiting_depth" } else { "margin" };
+    let plot = if chart.limiting_depths_mm().is_empty() { "margin" } else { "limiting_depth" };
     Ok(json!({ "digest": chart.digest(&[plot])? }))
 }
 

@@ -123,7 +123,7 @@ scenario("readings stay with the cut and the set-up that they were made on", asy
   await type(page, "1.05 0.98 1.1");
   await page.getByLabel("Feed slider").fill("0.25");
   assert.match(await verdict(page), /^Not met/);
-  await page.getByRole("button", { name: /^Set the feed/ }).click();
+  await page.getByRole("button", { name: /^Go to feed/ }).click();
   assert.ok(Number(await field(page, "cut.feed_mm").inputValue()) < 0.2);
 
   await field(page, "cut.feed_mm").fill("0.15");

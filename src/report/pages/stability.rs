@@ -92,7 +92,11 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
     let figures = [
         depths(lobes, result),
         chart(lobes, result),
-        Some(curve(lobes, result)),
+        result
+            .configured_margin
+            .iter()
+            .any(|margin| margin.is_finite())
+            .then(|| curve(lobes, result)),
         frequencies(lobes, result),
     ];
     page.sections.push(Section::new("Lobes").say(words).figures(figures.into_iter().flatten()));
@@ -101,21 +105,29 @@ pub(crate) fn page(config: &Config, lobes: &Lobes, result: &Stability) -> Page {
 
 /// The usual lobe diagram.
 fn depths(lobes: &Lobes, result: &Stability) -> Option<Figure> {
-    let (least_mm, &(_, configured_mm)) = (result.limiting_depth_mm?, lobes.depth.as_ref().ok()?);
+    let (least_mm, &(_, configured_mm)) = (result.limiting_depth_mm, lobes.depth.as_ref().ok()?);
     // The peaks between lobes can be endless, and would flatten the rest.
     let finite = result.limiting_depths_mm.iter().copied().filter(|mm| mm.is_finite());
-    let top_mm = (1.1 * finite.fold(0.0, f64::max)).min(8.0 * least_mm).max(1.3 * configured_mm);
+    let top_mm = least_mm.map_or(4.0 * configured_mm, |least_mm| {
+        (1.1 * finite.fold(0.0, f64::max)).min(8.0 * least_mm).max(1.3 * configured_mm)
+    });
     let limits = result.axes[0].values.iter().zip(&result.limiting_depths_mm);
     let steady = limits.clone().map(|(&speed, &mm)| (speed, 0.0, mm.min(top_mm)));
     let edge = limits.map(|(&speed, &mm)| (speed, if mm <= top_mm { mm } else { f64::NAN }));
     let depth = Axis::from("Depth of cut, mm").within(0.0, top_mm);
-    let chart = Chart::new(lobes.axes[0].slot.title(), depth)
-        .with(Shape::Band(steady.collect()), Ink::Main, "steady")
-        .with(Shape::Line(edge.collect()), Ink::Main, "chatter begins")
-        .with(Shape::Horizontal(least_mm), Ink::Dark, "limiting depth")
-        .with(Shape::Star((lobes.configured[0], configured_mm)), Ink::Alert, "configured cut");
-    let caption =
-        "The least depth that chatters at each speed, with the rest of the cut as configured.";
+    let mut chart = Chart::new(lobes.axes[0].slot.title(), depth);
+    chart.add(Shape::Band(steady.collect()), Ink::Main, "steady");
+    if let Some(least_mm) = least_mm {
+        chart.add(Shape::Line(edge.collect()), Ink::Main, "chatter begins");
+        chart.add(Shape::Horizontal(least_mm), Ink::Dark, "limiting depth");
+    }
+    chart.add(Shape::Star((lobes.configured[0], configured_mm)), Ink::Alert, "configured cut");
+    let caption = match least_mm {
+        Some(_) => {
+            "The least depth that chatters at each speed, with the rest of the cut as configured."
+        }
+        None => "There are none: every depth is steady at these speeds.",
+    };
     Some(chart.figure("limiting_depth", "Stability lobes", caption))
 }
 

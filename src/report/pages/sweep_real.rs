@@ -7,6 +7,7 @@ use crate::batch::sweep::Sweep;
 use crate::calibration::Calibration;
 use crate::config::Dimension;
 use crate::figure::{Axis, Chart, Figure, Ink, Point, Shape};
+use crate::numeric::extremes;
 use crate::study::summary::{CaseSummary, Summary};
 use crate::study::verdict::Basis;
 use crate::words::{percent, with_unit};
@@ -71,11 +72,25 @@ impl Along<'_> {
         self.ruler.positions.iter().zip(ends).map(|(&x, [low, high])| (x, low, high)).collect()
     }
 
-    fn marked(&self, chart: Chart) -> Chart {
-        match self.configured.filter(|_| self.is_numbered()) {
-            Some(x) => chart.with(Shape::Vertical(x), Ink::Dark, "this cut"),
-            None => chart,
+    /// With a line at a level and one at the configured cut. Each has its name beside it, since
+    /// in a legend only their colours would differ.
+    fn marked(&self, mut chart: Chart, level: Option<(f64, &str)>) -> Chart {
+        let (left, right) = extremes(self.ruler.positions.iter().copied());
+        let (width, top) = (right - left, chart.y.range.map_or(0.0, |(_, top)| top));
+        if let Some((y, name)) = level {
+            let beside = if y > 0.85 * top { y - 0.05 * top } else { y + 0.05 * top };
+            chart.add(Shape::Horizontal(y), Ink::Alert, "");
+            chart.add(Shape::Text((right, beside), name.to_owned()), Ink::Alert, "");
         }
+        if let Some(x) = self.configured.filter(|_| self.is_numbered()) {
+            chart.add(Shape::Vertical(x), Ink::Dark, "");
+            chart.add(
+                Shape::Text((x - 0.045 * width, 0.8 * top), "this cut".to_owned()),
+                Ink::Dark,
+                "",
+            );
+        }
+        chart
     }
 
     fn bands(&self, name: &str, limit: Option<f64>, parts: Vec<Point>) -> Chart {
@@ -99,7 +114,7 @@ impl Along<'_> {
         if !parts.is_empty() {
             chart.add(Shape::Dots(parts), Ink::Dark, "measured part");
         }
-        self.marked(chart.with_limit(limit))
+        self.marked(chart, limit.map(|limit| (limit, "limit")))
     }
 
     fn chance(&self) -> Option<Chart> {
@@ -107,10 +122,9 @@ impl Along<'_> {
         points.iter().find(|point| !point.1.is_nan())?;
         let shape = if self.is_numbered() { Shape::Line } else { Shape::Dots };
         let chance = Axis::from("Chance of passing, %").within(0.0, 102.0);
-        let chart = Chart::new(self.ruler.axis.clone(), chance)
-            .with(shape(points), Ink::Second, "a real part")
-            .with(Shape::Horizontal(100.0 * self.coverage), Ink::Alert, "needed");
-        Some(self.marked(chart))
+        let chart =
+            Chart::new(self.ruler.axis.clone(), chance).with(shape(points), Ink::Second, "");
+        Some(self.marked(chart, Some((100.0 * self.coverage, "needed"))))
     }
 }
 

@@ -231,6 +231,7 @@ export function showForm(draft, changed) {
 
   const choices = Object.keys(processes).map((name) => new Option(inWords(name), name, false, name === draft.process));
   byId("process").replaceChildren(...choices);
+  byId("cut-heading").textContent = `The cut: ${inWords(draft.process).toLowerCase()}`;
   for (const radio of byId("units").querySelectorAll("input")) radio.checked = radio.value === draft.units;
 }
 

@@ -9,7 +9,7 @@ import { add, cutOf, differences, partCount, series, tables } from "./logbook.js
 import { cutInWords, markRow, outputsToMeasure, showParts, typedRows } from "./parts.js";
 import { Fault, ask, enclosed } from "./server.js";
 
-/** @import { Answers, Digest, Draft, Measured, Processes, Readings, Start, Values } from "./types.js" */
+/** @import { Answers, Digest, Draft, Inputs, Measured, Processes, Readings, Start, Values } from "./types.js" */
 
 const PARTS_FOR_CAPABILITY = 8;
 /** The lobes take longer than the verdict, so they wait until the hand rests. */
@@ -87,18 +87,24 @@ function refresh() {
   }, showFault);
 }
 
+/** @param {Inputs} inputs */
+function isOtherCut(inputs) {
+  const present = cutOf(draft);
+  return Object.entries(inputs).some(([name, value]) => value !== present[name]);
+}
+
+/** @param {Inputs} inputs */
+function goTo(inputs) {
+  alter(`The form has ${cutInWords(draft, inputs)} now.`, () => setInputs(draft, inputs));
+}
+
 /** @param {Answers["answer"]} answer */
 function besideTheVerdict({ summary }) {
-  const [next, present] = [summary.cases[0].next_trial?.inputs ?? {}, cutOf(draft)];
-  const words = cutInWords(draft, next);
-  const isOther = Object.entries(next).some(([name, value]) => value !== present[name]);
+  const next = summary.cases[0].next_trial?.inputs ?? {};
+  const warning = make("p", { class: "warning" }, "Warning: parts from another set-up are left out; see below.");
   return [
-    ...(differences(draft).some(Boolean)
-      ? [make("p", { class: "warning" }, "Warning: parts from another set-up are left out; see below.")]
-      : []),
-    ...(isOther
-      ? [button(`Set the ${words}`, () => alter(`The form has the ${words} now.`, () => setInputs(draft, next)))]
-      : []),
+    ...(differences(draft).some(Boolean) ? [warning] : []),
+    ...(isOtherCut(next) ? [button(`Go to ${cutInWords(draft, next)}`, () => goTo(next))] : []),
   ];
 }
 
@@ -185,11 +191,12 @@ function addTable({ rows, columns, warnings }, source) {
       .join("\n"),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];
-  alter(
-    lines,
-    () => add(draft, rows, source),
-    partCount(added) < rows.length ? { "Each row is its own part": apart } : {},
-  );
+  const { inputs } = rows[rows.length - 1];
+  /** @type {Record<string, () => void>} */
+  const actions = {};
+  if (partCount(added) < rows.length) actions["Each row is its own part"] = apart;
+  if (isOtherCut(inputs)) actions["Go to its last cut"] = () => goTo(inputs);
+  alter(lines, () => add(draft, rows, source), actions);
 }
 
 /**
