@@ -87,7 +87,7 @@ pub(super) fn most_useful(joint: Joint, count: usize) -> Vec<(usize, f64)> {
 
 #[cfg(test)]
 mod tests {
-    use nalgebra::{DVector, dmatrix};
+    use nalgebra::{DMatrix, DVector};
 
     use super::*;
     use crate::numeric::assert_close;
@@ -96,7 +96,8 @@ mod tests {
     /// and the third 1.5²/(1.5 + 0.25).
     #[test]
     fn a_cut_that_repeats_an_earlier_pick_is_passed_over() {
-        let covariance = dmatrix![1.0, 1.0, 0.0; 1.0, 1.0, 0.0; 0.0, 0.0, 1.5];
+        let covariance =
+            DMatrix::from_row_slice(3, 3, &[1.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 1.5]);
         let joint =
             Joint { mean: DVector::zeros(3), covariance, scatter: DVector::repeat(3, 0.25) };
         let picks = most_useful(joint, 2);

@@ -15,7 +15,7 @@ const FEW: &str = "4 parts are too few to show the shape of the scatter, on whic
 const LIMIT: [&str; 2] = ["--limit", "Ra=1.6"];
 
 fn run(shop: &Shop, table: &str, flags: &[&str]) -> Output {
-    let mut line = cargo_bin_cmd!("profilogram");
+    let mut line = std::process::Command::new(env!("CARGO_BIN_EXE_profilogram"));
     line.current_dir(&shop.0).arg("capability").arg(shop.write("parts.csv", table));
     line.args(["--out", "a", "--force"]).args(flags).output().unwrap()
 }
@@ -202,7 +202,7 @@ fn a_change_of_insert_is_seldom_named_for_steady_readings() {
 #[test]
 fn the_profiles_of_measure_are_parts() {
     let (shop, amplitudes) = (Shop::new(""), [2.0, 2.1, 1.9, 2.0]);
-    let mut measure = cargo_bin_cmd!("profilogram");
+    let mut measure = std::process::Command::new(env!("CARGO_BIN_EXE_profilogram"));
     for (name, amplitude) in ["left", "right", "spare", "last"].into_iter().zip(amplitudes) {
         let height =
             |point: i32| amplitude * (std::f64::consts::TAU * f64::from(point) / 100.0).sin();
@@ -212,7 +212,7 @@ fn the_profiles_of_measure_are_parts() {
         shop.write(name, &format!("x_mm,z_um\n{points}"));
     }
     let line = "measure left right spare last --out m --no-report";
-    measure.current_dir(&shop.0).args(line.split(' ')).assert().success();
+    assert!(measure.current_dir(&shop.0).args(line.split(' ')).output().unwrap().status.success());
     let summary = json(&shop.read("m/profiles.csv"), &["--limit", "Ra=1.6", "--limit", "Rq=2"]);
     assert_eq!(
         (&summary["outputs"]["Ra"]["count"], &summary["warnings"]),

@@ -10,9 +10,8 @@ mod tables;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Output;
+use std::process::{Command, Output};
 
-use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -40,7 +39,7 @@ impl Shop {
     }
 
     fn run(&self, command: &str, table: &Path, flags: &[&str]) -> Output {
-        let mut line = cargo_bin_cmd!("profilogram");
+        let mut line = Command::new(env!("CARGO_BIN_EXE_profilogram"));
         line.current_dir(&self.0).args([command, "lathe.toml"]).arg(table);
         line.args(["--out", command, "--force"]).args(flags).output().unwrap()
     }

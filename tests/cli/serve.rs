@@ -30,7 +30,8 @@ impl Server {
 
     fn send(&self, target: &str, headers: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.host).unwrap();
-        write!(stream, "{target} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n\r\n{body}").unwrap();
+        write!(stream, "{target} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n\r\n{body}")
+            .unwrap();
         stream
     }
 
@@ -93,7 +94,8 @@ fn an_answer_is_the_commands_and_a_name_opens_no_file() {
     let server = Server::start();
     let (config, table) = (server.desk.read("cut.toml"), "Part,Ra\n1,0.5\n2,0.55\n3,0.52\n");
     std::fs::write(server.desk.path("parts.csv"), table).unwrap();
-    let answer = server.ask("answer", &json!({ "config": config, "tables": [["parts.csv", table]] }));
+    let answer =
+        server.ask("answer", &json!({ "config": config, "tables": [["parts.csv", table]] }));
     assert_eq!(answer["summary"], server.desk.json("run cut.toml --measured parts.csv"));
 
     for name in ["parts.csv", "*.csv", "."] {
@@ -101,7 +103,9 @@ fn an_answer_is_the_commands_and_a_name_opens_no_file() {
         let answer = server.ask("answer", &json!({ "config": config, "tables": [[name, ""]] }));
         assert!(read["fault"].is_object() && answer["fault"].is_object(), "{read}\n{answer}");
     }
-    for (more, words) in [("batch.trials = 100001", "at most 100000"), ("sweep.cut.feed_mm = [0.1]", "command line")] {
+    for (more, words) in
+        [("batch.trials = 100001", "at most 100000"), ("sweep.cut.feed_mm = [0.1]", "command line")]
+    {
         let answer = server.ask("answer", &json!({ "config": format!("{config}\n{more}") }));
         assert!(answer["fault"]["message"].as_str().unwrap().contains(words), "{answer}");
     }

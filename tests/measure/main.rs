@@ -11,9 +11,8 @@ mod standards;
 use std::f64::consts::TAU;
 use std::fs;
 use std::path::PathBuf;
-use std::process::Output;
+use std::process::{Command, Output};
 
-use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -46,7 +45,7 @@ impl Bench {
 
     /// Runs the program with arguments that are split at spaces.
     fn run(&self, arguments: &str) -> Output {
-        cargo_bin_cmd!("profilogram")
+        Command::new(env!("CARGO_BIN_EXE_profilogram"))
             .current_dir(&self.0)
             .args(arguments.split_whitespace())
             .output()

@@ -3,10 +3,10 @@
 use std::fs;
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use assert_cmd::Command;
 use profilogram::{Error, Monitor, OptimizeOptions};
 use serde_json::Value;
 
@@ -24,8 +24,9 @@ fn json(command: &str, config: &Path, out: &Path, flags: &str, simd: &str) -> Va
         .arg(out)
         .arg("--json")
         .args(flags.split_whitespace());
-    let done = profilogram.env("PROFILOGRAM_SIMD", simd).assert().success();
-    serde_json::from_slice(&done.get_output().stdout).unwrap()
+    let done = profilogram.env("PROFILOGRAM_SIMD", simd).output().unwrap();
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+    serde_json::from_slice(&done.stdout).unwrap()
 }
 
 fn example(name: &str) -> std::path::PathBuf {
