@@ -41,9 +41,10 @@ impl Index {
 
     /// The true index is at least the first and at most the second, each at this confidence.
     pub(crate) fn bounds(self, confidence: f64) -> [f64; 2] {
-        let reach = 8.0 * (self.value.abs() + 1.0 / self.count.sqrt());
+        let (reach, chance_of_less) =
+            (8.0 * (self.value.abs() + 1.0 / self.count.sqrt()), self.chance_of_less());
         [confidence, 1.0 - confidence].map(|level| {
-            let excess = |truth: f64| self.chance_of_less(truth) - level;
+            let excess = |truth: f64| chance_of_less(truth) - level;
             root_between(excess, (-reach, excess(-reach)), (reach, excess(reach)), 1e-7)
         })
     }
@@ -53,25 +54,31 @@ impl Index {
         let falls_short = |count: u64| {
             let count = count as f64;
             count < 3.0
-                || Self { count, freedom: count - 1.0, ..self }.chance_of_less(required)
+                || Self { count, freedom: count - 1.0, ..self }.chance_of_less()(required)
                     < confidence
         };
         Some(largest_count(most, falls_short) + 1).filter(|&count| count <= most)
     }
 
-    /// The probability of a lower estimate than this, if the true index is `truth`.
+    /// The probability of a lower estimate than this, as a function of the true index.
     ///
     /// 3√n times the estimate is noncentral t, so it is the mean of Φ(3√n·(estimate·w − truth))
     /// over w = s/σ. That is integrated over ln w.
-    fn chance_of_less(self, truth: f64) -> f64 {
+    fn chance_of_less(self) -> impl Fn(f64) -> f64 {
         let (scale, width) = (3.0 * self.count.sqrt(), (2.0 * self.freedom).sqrt().recip());
-        let (mut sum, mut weights) = (0.0, 0.0);
-        for log in linspace(-16.0 * width, 6.0 * width, 800) {
+        let node = |log: f64| {
             let weight = (self.freedom * (log - 0.5 * (2.0 * log).exp_m1())).exp();
-            sum += weight * normal_cdf(scale * (self.value * self.bias * log.exp() - truth));
-            weights += weight;
+            (weight, self.value * self.bias * log.exp())
+        };
+        let nodes = linspace(-16.0 * width, 6.0 * width, 800).map(node);
+        let nodes: Vec<(f64, f64)> = nodes.filter(|&(weight, _)| weight > 0.0).collect();
+        let total: f64 = nodes.iter().map(|&(weight, _)| weight).sum();
+        move |truth| {
+            // Past this many standard deviations, Φ is 0 or 1 to twelve digits.
+            let phi = |z: f64| if z.abs() < 7.1 { normal_cdf(z) } else { f64::from(z > 0.0) };
+            let terms = nodes.iter().map(|(weight, index)| weight * phi(scale * (index - truth)));
+            terms.sum::<f64>() / total
         }
-        sum / weights
     }
 }
 

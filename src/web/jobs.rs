@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use hyper::StatusCode;
-use rayon::ThreadPool;
 use serde_json::Value;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
@@ -22,7 +21,7 @@ const LONGEST: Duration = Duration::from_secs(120);
 pub(super) type Asker = (String, &'static str);
 
 pub(super) struct Jobs {
-    pool: Arc<ThreadPool>,
+    threads: usize,
     running: Arc<Semaphore>,
     waiting: Semaphore,
     /// A job is wanted for as long as its ticket is in here.
@@ -46,16 +45,13 @@ impl Drop for Ticket<'_> {
 }
 
 impl Jobs {
-    /// The server holds a thread of the current pool for good, so the jobs get one of their own.
-    pub(super) fn new() -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-        let pool = pool.build().map_err(|error| Error::Failed(error.to_string()))?;
-        Ok(Self {
-            pool: Arc::new(pool),
+    pub(super) fn new() -> Self {
+        Self {
+            threads: rayon::current_num_threads(),
             running: Arc::new(Semaphore::new(MOST_RUNNING)),
             waiting: Semaphore::new(MOST_WAITING),
             newest: Mutex::default(),
-        })
+        }
     }
 
     /// A place in the queue. It is taken before a request's body is read, and so bounds memory.
@@ -77,10 +73,14 @@ impl Jobs {
                 true => ControlFlow::Continue(()),
                 false => ControlFlow::Break(()),
             });
-        let (pool, wanted) = (self.pool.clone(), ticket.wanted.clone());
+        let (threads, wanted) = (self.threads, ticket.wanted.clone());
         let outcome = tokio::task::spawn_blocking(move || {
             let _turn = turn;
-            (wanted.strong_count() > 0).then(|| pool.install(|| work(monitor)))
+            // In a shared pool, a long batch would keep every other question waiting.
+            let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            (wanted.strong_count() > 0).then(|| {
+                pool().map_err(|error| Error::Failed(error.to_string()))?.install(|| work(monitor))
+            })
         });
         match outcome.await.map(|outcome| outcome.filter(|_| ticket.wanted.strong_count() > 0)) {
             Ok(Some(Ok(answer))) => Reply::json(&answer),

@@ -42,7 +42,7 @@ impl Workbench {
         };
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(refuse)?;
         let port = listener.local_addr().map_err(refuse)?.port();
-        Ok(Self { listener, site: Arc::new(Site::new(port, start)?) })
+        Ok(Self { listener, site: Arc::new(Site::new(port, start)) })
     }
 
     /// The page's address, with its token.

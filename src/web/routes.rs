@@ -61,9 +61,9 @@ pub(super) struct Site {
 }
 
 impl Site {
-    pub(super) fn new(port: u16, start: &Start) -> Result<Self> {
+    pub(super) fn new(port: u16, start: &Start) -> Self {
         let start = json!({ "processes": declarations(), "start": start }).to_string().into();
-        Ok(Self { gate: Gate::new(port), jobs: Jobs::new()?, start })
+        Self { gate: Gate::new(port), jobs: Jobs::new(), start }
     }
 
     pub(super) async fn respond(&self, request: Request<Incoming>) -> Reply {

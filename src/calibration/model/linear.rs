@@ -1,6 +1,7 @@
 //! The model once its amplitudes are given: linear in standard normal weights, so solved exactly.
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use ndarray::aview1;
 
 use super::Observation;
 use super::predictive::Component;
@@ -252,7 +253,14 @@ impl Posterior {
     /// The mean and the variance of the weighted features.
     pub(super) fn moments(&self, site: Site, basis: &Basis) -> (f64, f64) {
         let features = self.terms.feature_vector(site, basis);
-        (features.dot(&self.weights), (&self.covariance * &features).dot(&features).max(0.0))
+        // This is most of a forecast's work, so the covariance's symmetry is put to use.
+        let values = features.as_slice();
+        let columns = self.covariance.as_slice().chunks_exact(values.len()).enumerate();
+        let term = |(at, column): (usize, &[f64])| {
+            let above = aview1(&column[..at]).dot(&aview1(&values[..at]));
+            values[at] * (2.0 * above + column[at] * values[at])
+        };
+        (features.dot(&self.weights), columns.map(term).sum::<f64>().max(0.0))
     }
 
     /// Takes a cut that was fitted in outlier `class` out again, in closed form.
