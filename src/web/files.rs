@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::questions::Question;
+use super::questions::{Hints, Question};
 use crate::{Answer, Config, Error, Input, MeasureOptions, Monitor, Result, measure, readings};
 
 /// What the form holds before anything is typed.
@@ -39,8 +39,9 @@ pub(super) fn read(question: &Question, monitor: Monitor) -> Result<Value> {
     }
     let config = question.config()?;
     let table = readings(&config, file.clone());
-    let compare = Some(config);
-    let options = MeasureOptions { compare, no_plots: true, monitor, ..MeasureOptions::default() };
+    let Hints { x_unit, z_unit, spacing_um, z_column, row } = question.hints.clone();
+    let hinted = MeasureOptions { x_unit, z_unit, spacing_um, z_column, row, ..Default::default() };
+    let options = MeasureOptions { compare: Some(config), no_plots: true, monitor, ..hinted };
     let measured = measure([file], &options)?;
     let profile = json!(measured);
     // An instrument's own format may list Ra in its head, and a long table may pass for heights.

@@ -29,6 +29,17 @@ pub(super) struct Question {
     limits: Vec<(String, f64)>,
     /// A file's name, which is only ever shown, and its bytes as Base64.
     pub file: (String, String),
+    pub hints: Hints,
+}
+
+/// What the user says of a profile whose file leaves it open.
+#[derive(Debug, Default, Clone, Deserialize)]
+pub(super) struct Hints {
+    pub x_unit: Option<String>,
+    pub z_unit: Option<String>,
+    pub spacing_um: Option<f64>,
+    pub z_column: Option<usize>,
+    pub row: Option<usize>,
 }
 
 impl Question {

@@ -28,13 +28,14 @@ macro_rules! assets {
     };
 }
 
-const ASSETS: [(&str, &str, &str); 11] = assets![
+const ASSETS: [(&str, &str, &str); 12] = assets![
     "index.html" as HTML,
     "style.css" as "text/css; charset=utf-8",
     "answer.js" as SCRIPT,
     "config.js" as SCRIPT,
     "dom.js" as SCRIPT,
     "draft.js" as SCRIPT,
+    "files.js" as SCRIPT,
     "form.js" as SCRIPT,
     "logbook.js" as SCRIPT,
     "main.js" as SCRIPT,

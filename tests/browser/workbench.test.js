@@ -102,6 +102,8 @@ function assertSameLead(shown, printed) {
 }
 
 scenario("a new user goes from Ra 1.6 through three readings to a report", async (page) => {
+  await page.getByLabel("Ra limit").fill("N6");
+  assert.match(await verdict(page), /Ra 0.8 µm/);
   await page.getByLabel("Ra limit").fill("1.6");
   await page.getByRole("button", { name: "Find the fastest cut" }).click();
   await page.getByText("A first trial").waitFor();
@@ -162,6 +164,13 @@ scenario("a dropped profile is a part, unless it may read low", async (page) => 
     /neither a table of readings nor a profile/,
   );
   assert.equal(await page.locator("#rows tbody tr").count(), 1);
+
+  const bare = drop(page, "bare.txt", sine(9600).replaceAll(/^.*;/gm, "").replace(/.*\n/, ""));
+  await page.getByLabel("Spacing, µm", { exact: true }).fill("0.5");
+  await page.getByLabel("Unit of heights").selectOption("µm");
+  await page.getByRole("button", { name: "Read it again" }).click();
+  assert.match(await bare, /further part/);
+  assert.equal(await page.locator("#rows tbody tr:last-child td").nth(1).innerText(), ra);
 });
 
 scenario("tables are pasted and dropped, and enough parts show the capability", async (page) => {

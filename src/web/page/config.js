@@ -143,6 +143,16 @@ function valueAsToml({ text, spread = "" }, slot) {
 }
 
 /**
+ * A key's name within its table, in the units that were typed. An Ra limit may be a grade, as N7.
+ * @param {Field} field
+ * @param {Slot} slot
+ */
+export function typedName({ text, inch }, { name, table, key }) {
+  if (name === "limits.Ra_um" && /^\s*N\d/i.test(text)) return "grade";
+  return spelling(key, inch).name.slice(table ? table.length + 1 : 0);
+}
+
+/**
  * The config's text, and the name of the field on each of its lines.
  * @param {Draft} draft
  */
@@ -156,8 +166,9 @@ export function asToml(draft) {
     if (table) lines.push(["", ""], [table.split("#")[0], members[0].name]);
     for (const slot of members) {
       const field = draft.fields[slot.name];
-      const name = spelling(slot.key, field.inch).name.slice(slot.table ? slot.table.length + 1 : 0);
-      lines.push([`${/^\w+$/.test(name) ? name : quoted(name)} = ${valueAsToml(field, slot)}`, slot.name]);
+      const name = typedName(field, slot);
+      const value = name === "grade" ? quoted(field.text.trim()) : valueAsToml(field, slot);
+      lines.push([`${/^\w+$/.test(name) ? name : quoted(name)} = ${value}`, slot.name]);
     }
   }
   return { text: lines.map(([line]) => `${line}\n`).join(""), names: lines.map(([, name]) => name) };

@@ -8,6 +8,7 @@ import { button, byId, make } from "./dom.js";
 const FEEDS = ["cut.feed_mm", "cut.feed_per_tooth_mm", "across.step_mm"];
 const SHORT = [
   "limits.Ra_um",
+  "limits.Rz_um",
   "workpiece.material",
   "tool.insert",
   ...FEEDS,
@@ -164,7 +165,7 @@ function field(draft, slot, isShort, changed) {
   if (isShort) value.title = help;
   return make(
     "div",
-    { class: hasSlider || name === "tool.insert" ? "field wide" : "field" },
+    { class: hasSlider ? "field wide" : "field" },
     make("label", { for: name }, label, make("span", { class: "unit" }, unit && `, ${unit}`)),
     make(
       "div",
@@ -188,14 +189,11 @@ function field(draft, slot, isShort, changed) {
  */
 export function showForm(draft, changed) {
   const filled = new Set(given(draft).map(({ name }) => name));
-  const rank = (/** @type {Slot} */ { name, table }) =>
-    SHORT.includes(name)
-      ? SHORT.indexOf(name)
-      : OF_THE_CUT.includes(table) && filled.has(name)
-        ? table === "limits"
-          ? 0.5
-          : SHORT.length
-        : -1;
+  /** Its place in the short form, or −1. @param {Slot} slot */
+  function rank({ name, table }) {
+    if (SHORT.includes(name) || !OF_THE_CUT.includes(table) || !filled.has(name)) return SHORT.indexOf(name);
+    return table === "limits" ? 1.5 : SHORT.length;
+  }
   const all = slots(draft, 1);
   span = { from: 0, to: 0, step: 0 };
   const short = all.filter((slot) => rank(slot) >= 0).sort((a, b) => rank(a) - rank(b));
@@ -255,10 +253,16 @@ export function markField(name = "", message = "") {
 }
 
 /**
- * Says under the insert's code how it was understood.
+ * Says under the insert and the material how each was understood.
  * @param {Values} cut
  */
 export function showUnderstood(cut) {
-  const place = document.getElementById("tool.insert-help");
-  if (place) place.textContent = Object.fromEntries(cut).Insert ?? "";
+  const words = Object.fromEntries(cut);
+  for (const [name, label] of [
+    ["tool.insert", "Insert"],
+    ["workpiece.material", "Material"],
+  ]) {
+    const place = document.getElementById(`${name}-help`);
+    if (place) place.textContent = words[label]?.replace(/^[^:]*: /, "") ?? "";
+  }
 }

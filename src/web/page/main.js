@@ -1,13 +1,14 @@
 // What the page does: every change is kept, cancels the questions under way, and asks anew.
 
 import { forThePage, showAnswer, showNoAnswer, showSection, showWaiting } from "./answer.js";
-import { asToml, formOf, given, numberIn, processes, setInputs, setProcess, slots, spelling } from "./config.js";
+import { asToml, formOf, given, numberIn, processes, setInputs, setProcess, slots, typedName } from "./config.js";
 import { button, byId, counted, download, make, notify } from "./dom.js";
 import { fresh, storageKey, store, stored } from "./draft.js";
+import { read as readFile } from "./files.js";
 import { feedsToPlot, labelled, markField, showForm } from "./form.js";
 import { add, cutOf, differences, partCount, series, tables } from "./logbook.js";
 import { cutInWords, markRow, outputsToMeasure, showParts, typedRows } from "./parts.js";
-import { Fault, ask, enclosed } from "./server.js";
+import { Fault, ask } from "./server.js";
 
 /** @import { Answers, Digest, Draft, Inputs, Measured, Processes, Readings, Start, Values } from "./types.js" */
 
@@ -128,10 +129,10 @@ function askFurther(isFlexible, signal) {
   };
   const { parts, outputs, text } = series(draft);
   const limited = given(draft).filter(({ name }) => outputs.some((output) => name === `limits.${output}_um`));
-  const limits = limited.map(({ name, key }) => [
-    spelling(key, draft.fields[name].inch).name.split(".")[1],
-    numberIn(draft.fields[name].text),
-  ]);
+  const limits = limited.map((slot) => {
+    const field = draft.fields[slot.name];
+    return [typedName(field, slot), numberIn(field.text.replace(/N/i, ""))];
+  });
   const hasEnough = parts >= PARTS_FOR_CAPABILITY && outputs.length > 0;
   section("capability", "Capability at this cut", hasEnough && { tables: [["readings.csv", text]], limits });
   section("lobes", "Chatter", isFlexible && { config: question().config });
@@ -231,7 +232,7 @@ async function openFiles(files) {
   for (const file of [...files.filter(isConfig), ...files.filter((file) => !isConfig(file))]) {
     await attempt(
       async () => {
-        const read = await ask("read", { file: await enclosed(file), config: isConfig(file) ? "" : question().config });
+        const read = await readFile(file, isConfig(file) ? "" : question().config);
         if ("values" in read) return openConfig(read.values, `${file.name} is open.`);
         if ("readings" in read) return addTable(read.readings, file.name);
         const rows = profileRows(read.measured, read.digest);

@@ -41,19 +41,3 @@ export async function ask(kind, question, signal) {
   if (answer.fault) throw new Fault(answer.fault);
   return answer;
 }
-
-const MOST_BYTES = 16 << 20;
-
-/**
- * A file as a question carries it: its name, and its bytes as Base64.
- * @param {File} file
- */
-export async function enclosed(file) {
-  if (file.size > MOST_BYTES) throw new Fault({ message: `it is over the limit of ${MOST_BYTES >> 20} MB` });
-  const content = await file.arrayBuffer().catch(() => undefined);
-  if (!content) throw new Fault({ message: "it cannot be read" });
-  const bytes = new Uint8Array(content);
-  let text = "";
-  for (let at = 0; at < bytes.length; at += 8192) text += String.fromCharCode(...bytes.subarray(at, at + 8192));
-  return [file.name, btoa(text)];
-}
