@@ -16,6 +16,7 @@ use super::model::{Draw, Factor, Model, Span};
 use super::setup::Setup;
 use super::{Calibration, Fit, OUTPUTS};
 use crate::error::{Error, Result};
+use crate::formats::cuts::Level;
 use crate::formats::export::json;
 use crate::formats::{Input, text};
 
@@ -42,6 +43,9 @@ struct Stored {
     #[serde(rename = "cuts")]
     parts: Vec<Part>,
     draws: BTreeMap<String, Vec<Draw>>,
+    /// Only in the copy that a result keeps, which a merge or a report must judge by again.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    fixed: BTreeMap<String, Level>,
 }
 
 impl Calibration {
@@ -67,6 +71,7 @@ impl Calibration {
             setup: self.setup.clone(),
             factors: self.factors.clone(),
             parts: self.parts.clone(),
+            fixed: self.fixed.clone(),
             draws: self
                 .fits
                 .iter()
@@ -133,15 +138,8 @@ impl Stored {
             };
             fits.push(Fit::new(output, model?, &series));
         }
-        let Self { table, setup, factors, parts, .. } = self;
-        (!fits.is_empty()).then_some(Calibration {
-            table,
-            setup,
-            factors,
-            parts,
-            fits,
-            fixed: BTreeMap::new(),
-        })
+        let Self { table, setup, factors, parts, fixed, .. } = self;
+        (!fits.is_empty()).then_some(Calibration { table, setup, factors, parts, fits, fixed })
     }
 
     /// The checks that the model does not make itself.

@@ -52,7 +52,7 @@ pub struct Calibration {
     /// In the order of their levels.
     parts: Vec<Part>,
     pub(crate) fits: Vec<Fit>,
-    /// The levels of further factors where nothing else gives them. They are not stored.
+    /// The levels of further factors where nothing else gives them.
     fixed: BTreeMap<String, Level>,
 }
 

@@ -243,6 +243,9 @@ fn set_fixes_a_further_factor() {
     )
     .unwrap();
     desk.json("calibrate cut.toml cuts.csv --factor Wear --out fit");
+    desk.exits(0, "run cut.toml --calibration fit --set wear=0.24 --shard 1/1 --out worn");
+    let whole = desk.case("--calibration fit --set wear=0.24");
+    assert_eq!(desk.json("merge worn")["cases"][0]["real_lathe"], whole["real_lathe"]);
     for (wear, ra_um) in [(0.03, 1.65), (0.24, 2.7)] {
         let case = desk.case(&format!("--calibration fit --set wear={wear}"));
         assert_close(number(&case["real_lathe"]["outputs"]["Ra"]["median"]), ra_um, 0.05);
