@@ -30,10 +30,10 @@ pub use monitor::{Monitor, Progress};
 pub use optimize::{OptimizeOptions, Optimum, optimize};
 pub use overrides::{Overrides, parse_limit};
 pub use predict::{PredictOptions, Predictions, predict};
+pub use readings::{Readings, readings};
 pub use run::{
     Column, Export, Run, RunOptions, ShardReceipt, merge, run, run_in, run_shard, run_with,
 };
-pub use readings::{Readings, readings};
 pub use sensitivity::{Sensitivity, SensitivityOptions, sensitivity};
 pub use stability::{Stability, StabilityOptions, stability};
 
