@@ -153,7 +153,7 @@ impl Loop<'_> {
         let mut strongest = stronger((f64::NAN, 0.0), digging);
         let is_regenerative = !self.is_radial() || self.cutting.delayed_n_um() > 0.0;
         let mut cells = if is_regenerative { self.cells() } else { Vec::new() };
-        cells.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cells.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (promise, from, to) in cells {
             // The promise is known only at a cell's ends, so it gets some slack.
             if 1.05 * promise < strongest.1 {

@@ -46,14 +46,19 @@ pub(super) fn read(question: &Question, monitor: Monitor) -> Result<Value> {
     let profile = json!(measured);
     // An instrument's own format may list Ra in its head, and a long table may pass for heights.
     let format = profile["profiles"][0]["file_format"].as_str();
+    let may_be_table = format.is_none_or(|format| format.contains("columns"));
     match (table, format) {
-        (Ok(table), _) if format.is_none_or(|format| format.contains("columns")) => {
-            Ok(json!({ "readings": table }))
-        }
+        (Ok(table), _) if may_be_table => Ok(json!({ "readings": table })),
+        (Err(fault), _) if may_be_table && is_in_a_row(&fault) => Err(fault),
         (Err(as_table), None) => Err(Error::Request(format!(
             "it is neither a table of readings nor a profile.\nAs a table: {as_table}\nAs a profile: {}",
             measured.refusals().next().unwrap_or_default()
         ))),
         _ => Ok(json!({ "measured": profile, "digest": measured.digest(&[])? })),
     }
+}
+
+/// A table's rows are read only under a header that names a reading, so then it is no profile.
+fn is_in_a_row(fault: &Error) -> bool {
+    matches!(fault, Error::File { problem, .. } if problem.starts_with("row"))
 }

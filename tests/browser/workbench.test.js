@@ -181,6 +181,7 @@ scenario("tables are pasted and dropped, and enough parts show the capability", 
   // The mean is 1.025 and the SD 0.0245, so Ppk is 0.575/0.0735.
   assert.match(await page.locator("#capability").innerText(), /Ppk is 7.82 over 8 parts/);
 
+  assert.match(await drop(page, "parts.csv", "Part,Ra\n1,1.1\n2,n/a\n3,1.2\n"), /not taken.*row 3, column `Ra`/);
   const table = Buffer.from("Vorschub;Ra [µm]\n0,2;1,9\n0,2;2,0\n0,1;0,6\n", "latin1");
   assert.match(await drop(page, "Versuche.csv", table), /3 rows, taken as 2 parts/);
   await page.getByRole("button", { name: "Each row is its own part" }).click();

@@ -61,7 +61,9 @@ fn each_example_has_its_own_plots() {
         let summary = json("run", &example(name), folder.path(), "--trials 16", "");
         assert_eq!(summary["cases"][0]["failed_trials"], 0);
         let svg = fs::read_to_string(folder.path().join(format!("plots/{plot}.svg"))).unwrap();
-        assert!(svg.contains("<polyline") && !svg.contains("NaN"), "{name}");
+        // An image's Base64 can spell anything.
+        let drawn: String = svg.lines().map(|line| line.split("base64,").next().unwrap()).collect();
+        assert!(drawn.contains("<polyline") && !drawn.contains("NaN"), "{name}");
     }
 }
 

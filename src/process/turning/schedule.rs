@@ -21,6 +21,8 @@ const MOST_DRAWN_SETTLING: usize = 16;
 const MOST_DRAWN_STEPS: usize = 50_000;
 /// Passes beyond the trace are allowed for as if chatter went no deeper than this.
 const DEEPEST_CHATTER_UM: f64 = 500.0;
+/// And as if it reached no further than this, where an edge of under 2° would take thousands.
+const FURTHEST_CHATTER_UM: f64 = 15_000.0;
 
 /// How a lathe is stepped. Trials with the same plan can share a vector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,11 +67,16 @@ impl Schedule {
 
         // A deep pass from beyond either end of the trace can reach into it.
         let feed_um = 1e3 * setup.feed_mm;
-        let spread_um =
-            likely_spread_um(setup, structure) + if chatters { DEEPEST_CHATTER_UM } else { 0.0 };
+        let steady_um = likely_spread_um(setup, structure);
+        let spread_um = steady_um + if chatters { DEEPEST_CHATTER_UM } else { 0.0 };
         let cutter =
             Cutter { outline: &setup.outline, depth_um: 1e3 * setup.depth_mm, min_chip_um: 0.0 };
-        let reach = cutter.reach((feed_um, feed_um), spread_um, -0.5 * spread_um);
+        let mut reach = cutter.reach((feed_um, feed_um), spread_um, -0.5 * spread_um);
+        if chatters {
+            let steady = cutter.reach((feed_um, feed_um), steady_um, -0.5 * steady_um);
+            reach.ahead_um = reach.ahead_um.min(steady.ahead_um.max(FURTHEST_CHATTER_UM));
+            reach.behind_um = reach.behind_um.min(steady.behind_um.max(FURTHEST_CHATTER_UM));
+        }
         let passes_over = |samples: usize, reach_um: f64| {
             (samples as f64 * layout.spacing_um / feed_um).ceil() + (reach_um / feed_um).floor()
         };

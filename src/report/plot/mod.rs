@@ -108,6 +108,7 @@ fn encode_png(rgb: &[u8], (width, height): (u32, u32)) -> Drawn<Vec<u8>> {
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::Up);
     let written = encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(rgb).and_then(|()| writer.finish()));

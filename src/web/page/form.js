@@ -263,6 +263,6 @@ export function showUnderstood(cut) {
     ["workpiece.material", "Material"],
   ]) {
     const place = document.getElementById(`${name}-help`);
-    if (place) place.textContent = words[label]?.replace(/^[^:]*: /, "") ?? "";
+    if (place) place.textContent = words[label]?.replace(/^[^:]*: /, "").replaceAll("_", " ") ?? "";
   }
 }
