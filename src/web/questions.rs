@@ -4,8 +4,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::{
-    Answer, CapabilityOptions, Config, Error, Input, Measurement, Monitor, OptimizeOptions, Result,
-    Run, RunOptions, StabilityOptions, optimize, run_with, stability,
+    Answer, Calibration, CapabilityOptions, Config, Error, Input, Measurement, Monitor,
+    OptimizeOptions, Result, Run, RunOptions, StabilityOptions, optimize, run_with, stability,
 };
 
 const MOST_TRIALS: u64 = 100_000;
@@ -75,8 +75,8 @@ impl Question {
         run_with(&self.config()?, &options)
     }
 
-    /// The same cut at other feeds, under the calibration of its `run`.
-    fn curves(&self, run: &Run, monitor: Monitor) -> Result<Value> {
+    /// The same cut at other feeds, under the calibration of its run.
+    fn curves(&self, calibration: Option<Calibration>, monitor: Monitor) -> Result<Value> {
         let Some((key, values)) = &self.along else { return Ok(Value::Null) };
         let mut config = self.config()?;
         if key.starts_with("batch.") || config.values().iter().all(|(given, _)| given != key) {
@@ -85,7 +85,6 @@ impl Question {
         config.set("batch.trials", CURVE_TRIALS)?;
         let values = &values[..values.len().min(MOST_POINTS)];
         config.set(&format!("sweep.{key}"), &format!("{values:?}"))?;
-        let calibration = run.calibration().cloned();
         let sweep =
             run_with(&config, &RunOptions { calibration, monitor, ..RunOptions::default() })?;
         let has_real_bands = sweep.summary().cases().iter().any(|case| case.real_lathe().is_some());
@@ -97,9 +96,12 @@ impl Question {
 
 /// The verdict with the profilogram, and the bands and the chance of passing over the feed.
 pub(super) fn answer(question: &Question, monitor: Monitor) -> Result<Value> {
-    let run = question.run(monitor.clone())?;
-    let (digest, curves) =
-        rayon::join(|| run.digest(&["profile", "face"]), || question.curves(&run, monitor));
+    // Without readings the curves need nothing of the run, and so need not wait for it.
+    let early = || question.tables.is_empty().then(|| question.curves(None, monitor.clone()));
+    let (run, early) = rayon::join(|| question.run(monitor.clone()), early);
+    let run = run?;
+    let late = || early.unwrap_or_else(|| question.curves(run.calibration().cloned(), monitor));
+    let (digest, curves) = rayon::join(|| run.digest(&["profile", "face"]), late);
     Ok(json!({ "summary": run, "digest": digest?, "curves": curves? }))
 }
 

@@ -199,7 +199,9 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn solve(&self, progress: Progress) -> Result<Optimum> {
-        let mut candidates = self.candidates(progress)?;
+        let configured = || self.judge.confirm(self.judge.config, Proof::UntilPlain, progress);
+        let (candidates, configured) = rayon::join(|| self.candidates(progress), configured);
+        let mut candidates = candidates?;
         if let Some(measured) = self.faster_measured_cut(candidates.first(), progress)? {
             let choices = |cut: &Candidate| {
                 self.choices
@@ -235,7 +237,7 @@ impl<'a> Problem<'a> {
             preamble: Preamble::new(warnings, vec![self.note.clone()]),
             calibrated: self.judge.calibration.is_some(),
             probability: self.judge.probability,
-            configured: self.judge.confirm(self.judge.config, Proof::UntilPlain, progress)?,
+            configured: configured?,
             best,
             reason,
             nearest,
