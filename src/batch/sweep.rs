@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::case::Case;
-use crate::config::keys::{MOST_TRIALS, PRECISION, TRIALS};
+use crate::config::keys::{MOST_TRIALS, PRECISION};
 use crate::config::{Config, Dimension, Setting};
 use crate::error::{Error, Result};
 use crate::words::counted;
@@ -51,13 +51,7 @@ pub(crate) struct Sweep {
 impl Sweep {
     /// Fails only if no case can run.
     pub(crate) fn prepare(config: &Config) -> Result<Self> {
-        // The pilots of a sweep of small cases would else cost more than its trials.
-        let swept = config.entry(&TRIALS).filter(|_| !config.sweep.is_empty());
-        let trials = swept.and_then(|entry| entry.setting.nominal().as_number());
-        Self::prepare_with_pilot(
-            config,
-            trials.map_or(1000, |trials| (trials as u64).clamp(100, 1000)),
-        )
+        Self::prepare_with_pilot(config, 1000)
     }
 
     /// As [`Self::prepare`], trying at most so many draws of each case.
