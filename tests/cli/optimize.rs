@@ -54,6 +54,7 @@ fn with_scatter_an_independent_batch_passes_at_the_stated_probability() {
     ));
     desk.exits(0, "optimize cut.toml --out a");
     assert!(desk.path("a/plots/sweep_Ra.png").exists());
+    assert!(desk.read("a/plots/sweep_chance.svg").contains("needed"));
     let case = &desk.json("run a/best.toml --seed 99 --trials 20000")["cases"][0];
     assert!(
         (0.06..=0.1).contains(&number(&case["limits"]["Ra"]["exceed_probability"])),

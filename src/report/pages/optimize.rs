@@ -92,8 +92,11 @@ pub(crate) fn add_sections(
             .get(&sweep.config.sweep[0].slot.to_string())
             .and_then(|value| value.as_f64());
         for figure in &mut figures {
-            // The answer's line would strike through a label.
-            figure.chart.layers.retain(|layer| !matches!(layer.shape, Shape::Text(..)));
+            // The answer's line would strike through a label. A limit's stands at the far end.
+            figure
+                .chart
+                .layers
+                .retain(|layer| layer.ink == Ink::Alert || !matches!(layer.shape, Shape::Text(..)));
             figure.chart.add(
                 Shape::Vertical(x.unwrap_or(f64::NAN)),
                 Ink::Third,
