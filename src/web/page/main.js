@@ -38,6 +38,12 @@ function changed() {
   refresh();
 }
 
+/** After a change that the form does not show yet. */
+function reshaped() {
+  showForm(draft, changed);
+  changed();
+}
+
 /**
  * Makes a change to more than one field, and offers to undo it.
  * @param {string | string[]} what
@@ -46,13 +52,9 @@ function changed() {
  */
 function alter(what, change, actions = {}) {
   const before = structuredClone(draft);
-  const show = () => {
-    showForm(draft, changed);
-    changed();
-  };
   change();
-  show();
-  notify([what].flat(), { ...actions, Undo: () => ((draft = before), show()) });
+  reshaped();
+  notify([what].flat(), { ...actions, Undo: () => ((draft = before), reshaped()) });
   offersUndo = true;
 }
 
@@ -158,13 +160,15 @@ function tell(fault) {
   notify([labelled(draft, fault.message).replaceAll("`", "")]);
 }
 
+/** @param {Values} values */
+const hasSweep = (values) => values.some(([name]) => name.startsWith("sweep."));
+
 /**
  * @param {Values} values
  * @param {string} what
  */
 function openConfig(values, what) {
-  const hasSweep = values.some(([name]) => name.startsWith("sweep."));
-  alter([what, ...(hasSweep ? ["Its sweep is left out, since this page answers for one cut."] : [])], () =>
+  alter([what, ...(hasSweep(values) ? ["Its sweep is left out, since this page answers for one cut."] : [])], () =>
     Object.assign(draft, formOf(values)),
   );
 }
@@ -298,13 +302,11 @@ onClick("download-report", async () => download("report.html", (await ask("repor
 
 byId("units").addEventListener("change", ({ target }) => {
   draft.units = /** @type {HTMLInputElement} */ (target).value === "inch" ? "inch" : "metric";
-  showForm(draft, changed);
-  changed();
+  reshaped();
 });
 byId("process").addEventListener("change", ({ target }) => {
   setProcess(draft, /** @type {HTMLSelectElement} */ (target).value);
-  showForm(draft, changed);
-  changed();
+  reshaped();
 });
 byId("reading").addEventListener("submit", (event) => {
   event.preventDefault();
@@ -348,6 +350,6 @@ const { origin } = fresh(start);
 if (draft.origin !== origin) {
   draft.origin = origin;
   openConfig(start.values, "The config has changed since this page was last open, and the form follows it.");
-} else if (start.values.some(([name]) => name.startsWith("sweep."))) {
+} else if (hasSweep(start.values)) {
   notify(["The config's sweep is left out, since this page answers for one cut."]);
 }
